@@ -1,0 +1,1 @@
+"""The `selectivity` command, and the parts that `linkage` shares with it."""

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, argument checks, the record of a run, and parallel work."""

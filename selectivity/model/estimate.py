@@ -1,0 +1,134 @@
+"""From a trial's counts to θ by any method: the starting values, the choice among optima, and refits."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from selectivity.core.arrays import Array, apply
+from selectivity.data.trial import Counts
+from selectivity.model.between import coefficient_units
+from selectivity.model.family import Family
+from selectivity.model.hauls import HaulFits, fit_common_shape, fit_hauls, grid_starts
+from selectivity.model.likelihood import Cells
+from selectivity.model.mixed import fit_mixed
+from selectivity.model.pooled import Merger, fit_pooled
+from selectivity.model.solution import Solution
+from selectivity.model.two_stage import combine_hauls
+
+METHODS = ("pooled", "reml", "mixed")
+
+
+@dataclass(frozen=True)
+class Problem:
+    family: Family
+    method: str
+    counts: Counts  # as measured
+    design: Array  # hauls × parameters × coefficients
+    raised: bool = False
+
+    def cells(self, counts: Counts | None = None) -> Cells:
+        """The counts as fitted, with a first axis for replicates."""
+        counts = counts or self.counts
+        cells = Cells.of(counts.raised() if self.raised else counts)
+        return Cells(*(array if array.ndim == 3 else array[None] for array in vars(cells).values()))
+
+    @cached_property
+    def merger(self) -> Merger:
+        cells = self.cells()[0]
+        return Merger.of(self.counts.total > 0, cells.length, cells.offset)
+
+    def pooled(self, cells: Cells, start: Array, unit: Array) -> Solution:
+        if (self.design == self.design[0]).all():
+            return fit_pooled(self.family, self.merger.cells(cells), self.design[None, :1], start, unit)
+        return fit_pooled(self.family, cells, self.design[None], start, unit)
+
+    def project(self, curves: Array) -> Array:
+        """For each curve, the θ that brings all hauls closest to it."""
+        rows = self.design.reshape(-1, self.design.shape[-1])
+        scale = np.abs(rows).max(0)
+        return np.tile(curves, len(self.design)) @ np.linalg.pinv(rows / scale).T / scale
+
+
+@dataclass(frozen=True)
+class Fitted:
+    solution: Solution
+    hauls: HaulFits
+    unit: Array
+    guess: Array  # a D that is not singular
+
+
+@np.errstate(all="ignore")
+def estimate(problem: Problem) -> Fitted:
+    """The best solution found. Its `ok` says whether it can be used."""
+    family, cells, design = problem.family, problem.cells(), problem.design[None]
+    starts = _starting_curves(problem)
+    typical = starts[0]
+    unit, guess = coefficient_units(design, family.units(typical)), family.typical_spread(typical)
+    if problem.method == "reml":
+        stacked, shape_variance = _first_stage(family, cells)
+        near = problem.project(typical[None])[0]
+        solution = combine_hauls(family, cells, design, stacked, shape_variance, near, guess)[0]
+        return Fitted(solution, HaulFits(*(array[0] for array in vars(stacked).values())), unit, guess)
+    if problem.method == "pooled":
+        if family.curve.has_shape:
+            starts = np.concatenate([_with_shape(family, starts, kappa) for kappa in (0.0, -2.0, 1.5, 3.5)])
+        solution = _best(problem.pooled(cells, problem.project(starts), unit))
+        solution = replace(solution, curves=apply(problem.design, solution.theta))
+    else:
+        solution = fit_mixed(family, cells, design, problem.project(starts[:1]), unit, guess)[0]
+        if not solution.ok and len(starts) > 1:
+            others = fit_mixed(family, cells, design, problem.project(starts[1:]), unit, guess / 4)
+            solution = _best(Solution(*map(np.concatenate, zip(vars(solution[None]).values(), vars(others).values()))))
+    solution = replace(solution, loglik=solution.loglik + cells.constant().sum())
+    return Fitted(solution, fit_hauls(family, cells[0], family.kappa(solution.theta)), unit, guess)
+
+
+def refit(problem: Problem, fitted: Fitted, counts: Counts, picks: Array | None = None) -> Array:
+    """θ for replicates of the counts, NaN where the fit fails. picks says which haul each of theirs stands for."""
+    family, cells, solution = problem.family, problem.cells(counts), fitted.solution
+    start = np.tile(solution.theta, (len(cells.first), 1))
+    design = problem.design[None] if picks is None else problem.design[picks]
+    guess = solution.between + 0.1 * fitted.guess
+    if problem.method == "pooled":
+        found = problem.pooled(cells, start, fitted.unit)
+    elif problem.method == "mixed":
+        found = fit_mixed(family, cells, design, start, fitted.unit, guess, errors=False)
+    else:
+        found = combine_hauls(family, cells, design, *_first_stage(family, cells), solution.theta, guess)
+    return np.where(found.ok[:, None], found.theta, np.nan)
+
+
+def _first_stage(family: Family, cells: Cells) -> tuple[HaulFits, Array]:
+    if family.curve.has_shape:
+        return fit_common_shape(family, cells)
+    return fit_hauls(family, cells), np.zeros(len(cells.first))
+
+
+def _best(found: Solution) -> Solution:
+    # Among starts that reach the same height, prefer one that ended cleanly.
+    return found[int(np.argmax(found.loglik + 1e-4 * found.ok))]
+
+
+def _with_shape(family: Family, curves: Array, kappa: float) -> Array:
+    plain = family.convert(curves, "l50-sr")
+    plain[:, -1] = kappa
+    return family.on("l50-sr").convert(plain, family.scale)
+
+
+def _starting_curves(problem: Problem) -> Array:
+    """Curves from the raised catch of all hauls together: the best fit to it first, then the best of a grid."""
+    family, linear = problem.family, problem.family.on("linear")
+    summed = problem.counts.summed()
+    cells = Cells.of(summed)
+    centre, spread = (float(part[0]) for part in cells.centre_spread())
+    if summed.length.size > 200:  # a mesh for each haul, or lengths to many decimals
+        step = spread / 20
+        cells = Cells.of(replace(summed, length=np.round(summed.length / step) * step).summed())
+    best = fit_hauls(family, cells)
+    grid = grid_starts(linear, replace(cells, length=(cells.length - centre) / spread), np.zeros(1))[0]
+    grid = linear.convert(grid, "l50-sr")
+    grid[:, 0], grid[:, 1] = np.maximum(centre + spread * grid[:, 0], 0.1 * centre), spread * grid[:, 1]
+    # Without a clean fit, the start of middling steepness goes first.
+    curves = np.concatenate([linear.convert(best.parameters[best.ok], "l50-sr"), np.roll(grid, -2, 0)])
+    return family.on("l50-sr").convert(curves[curves[:, 0] > 0], family.scale)

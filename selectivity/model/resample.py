@@ -1,0 +1,66 @@
+"""The double bootstrap: hauls with replacement, then fish within each drawn haul and compartment."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from selectivity.core.arrays import Array
+from selectivity.core.parallel import run_chunks
+from selectivity.data.trial import Counts
+from selectivity.model.estimate import Fitted, Problem, refit
+
+CHUNK = 80_000  # classes × replicates worked on at once
+
+
+def draw_hauls(generator: np.random.Generator, strata: Array, count: int) -> Array:
+    """Replicates × hauls: each haul is replaced by one from its own stratum."""
+    order = np.argsort(strata, kind="stable")
+    first = np.searchsorted(strata[order], strata, "left")
+    size = np.searchsorted(strata[order], strata, "right") - first
+    return order[first + generator.integers(size, size=(count, len(strata)))]
+
+
+def draw_apart(generator: np.random.Generator, counts: Counts, picks: Array) -> Counts:
+    """Each drawn haul as a haul of its own."""
+    drawn = counts.take(picks)
+    return replace(drawn, first=_draw_fish(generator, drawn.first, 1), second=_draw_fish(generator, drawn.second, 1))
+
+
+def draw_together(generator: np.random.Generator, counts: Counts, picks: Array) -> Counts:
+    """For pooled fits: a haul drawn k times stays in its place, with one multinomial draw of k times its fish."""
+    rows = picks + picks.shape[1] * np.arange(len(picks))[:, None]
+    times = np.bincount(rows.ravel(), minlength=picks.size).reshape(picks.shape)
+    first, second = (_draw_fish(generator, side, times) for side in (counts.first, counts.second))
+    return replace(counts, first=first, second=second)
+
+
+def _draw_fish(generator: np.random.Generator, fish: Array, times: Array | int) -> Array:
+    total = fish.sum(-1)
+    whole = np.ceil(total - 1e-9).astype(np.int64)
+    drawn = generator.multinomial(times * whole, fish / np.maximum(total, 1e-300)[..., None])
+    return drawn * (total / np.maximum(whole, 1))[..., None]
+
+
+def bootstrap(problem: Problem, fitted: Fitted, strata: Array, replicates: int, seed: int, jobs: int) -> Array:
+    """Replicates × coefficients, NaN where a refit failed."""
+    work = partial(_replicates, problem, fitted, strata)
+    size = min(CHUNK // problem.counts.length.size, 250)
+    return np.concatenate(run_chunks("Bootstrap", work, replicates, size, seed, jobs))
+
+
+def _replicates(problem: Problem, fitted: Fitted, strata: Array, generator: np.random.Generator, count: int) -> Array:
+    picks = draw_hauls(generator, strata, count)
+    if problem.method == "pooled":
+        return refit(problem, fitted, draw_together(generator, problem.counts, picks))
+    return refit(problem, fitted, draw_apart(generator, problem.counts, picks), picks)
+
+
+def leave_one_out(problem: Problem, fitted: Fitted) -> Array:
+    """Hauls × coefficients: θ without each haul in turn."""
+    counts, hauls = problem.counts, len(problem.design)
+    step, parts = max(1, CHUNK // counts.length.size), []
+    for start in range(0, hauls, step):
+        kept = (np.arange(start, min(start + step, hauls))[:, None] != np.arange(hauls))[..., None]
+        parts.append(refit(problem, fitted, replace(counts, first=counts.first * kept, second=counts.second * kept)))
+    return np.concatenate(parts)
