@@ -26,7 +26,9 @@ class Record:
     @classmethod
     def of(cls, arguments: dict[str, Any], *leave_out: str) -> "Record":
         """A record of the options among a function's arguments."""
-        return cls({key: _plain(value) for key, value in arguments.items() if value is not None and key not in leave_out})
+        return cls(
+            {key: _plain(value) for key, value in arguments.items() if value is not None and key not in leave_out}
+        )
 
     def read(self, source: Input) -> None:
         _add(self.inputs, source)

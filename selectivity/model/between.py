@@ -114,4 +114,6 @@ def restricted(information: Array, pull: Array, design: Array, guess: Array) -> 
     best = maximise(lambda numbers, rows: solve(numbers, rows)[:3], start, 0.3, tolerance=1e-8, approximate=True)
     theta, covariance = solve(best.point, np.arange(len(pull)))[3:]
     root = factor.matrix(best.point)
-    return Combined(theta, covariance, root @ transpose(root), best.converged & np.isfinite(diagonal(covariance)).all(-1))
+    return Combined(
+        theta, covariance, root @ transpose(root), best.converged & np.isfinite(diagonal(covariance)).all(-1)
+    )

@@ -25,7 +25,9 @@ class Truth:
     stretch: Array | float = 1.0  # mesh / mean mesh
     gear_b: tuple[float, float] | None = None  # L50 and SR, in a comparison
 
-    def curves(self, generator: np.random.Generator, shape: tuple[int, ...], l50: Array, sr: Array) -> tuple[Array, Array]:
+    def curves(
+        self, generator: np.random.Generator, shape: tuple[int, ...], l50: Array, sr: Array
+    ) -> tuple[Array, Array]:
         """Each haul's retention at length, and its split."""
         noise = generator.standard_normal((*shape, 3)) @ self.root.T
         l50 = (l50 + noise[..., 0]) * self.stretch

@@ -1,0 +1,1 @@
+"""Checked data: what the readers make and the models take."""

@@ -1,0 +1,1 @@
+"""The population models. Arrays and frozen dataclasses in and out; no files, terminals or plots."""

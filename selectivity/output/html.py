@@ -1,0 +1,55 @@
+"""Blocks as HTML: a fragment for notebooks, or a whole report in one file."""
+
+import base64
+import json
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+from selectivity.core.record import Record
+from selectivity.core.version import __version__
+from selectivity.output.drawing import render
+from selectivity.output.page import Block, Figure, Heading, cells
+
+
+@cache
+def _template(name: str) -> Any:
+    import jinja2
+
+    loader = jinja2.PackageLoader("selectivity.output", "templates")
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template(name)
+
+
+def _tagged(blocks: Iterable[Block]) -> list[tuple[str, Any]]:
+    return [
+        ("heading" if isinstance(block, Heading) else "text", block)
+        if isinstance(block, str)
+        else ("table", cells(block))
+        for block in blocks
+    ]
+
+
+def fragment(blocks: Iterable[Block]) -> str:
+    return str(_template("blocks.html").module.show(_tagged(blocks)))
+
+
+def report(
+    title: str,
+    answer: Iterable[Block],
+    details: Iterable[Block],
+    figures: Iterable[Figure],
+    methods: str,
+    record: Record,
+) -> str:
+    return str(
+        _template("report.html").render(
+            title=title,
+            answer=_tagged(answer),
+            details=_tagged(details),
+            figures=[(figure.caption, base64.b64encode(render(figure, "png", 150)).decode()) for figure in figures],
+            methods=methods.split("\n\n"),
+            record=record,
+            options={name: json.dumps(value, ensure_ascii=False) for name, value in record.options.items()},
+            version=__version__,
+        )
+    )

@@ -1,0 +1,87 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "--", "–", "—", "."})
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_MAYBE_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
+_OTHER = {".": ",", ",": "."}
+
+
+class Ambiguous(ValueError):
+    """Such as 1,234, with nothing to say which mark is the decimal one."""
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip().lstrip("'")
+    return re.sub(r"[ '’]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def _read(text: str, mark: str) -> float | None:
+    """The value of text if mark is the decimal one."""
+    whole, point, rest = text.partition(mark)
+    if _GROUPED[_OTHER[mark]].fullmatch(whole):
+        whole = whole.replace(_OTHER[mark], "")
+    if _OTHER[mark] in whole + rest:
+        return None
+    text = whole + ("." if point else "") + rest
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The marks that these cells can only be using as decimal marks."""
+    marks = set()
+    for text in texts:
+        if "," in text or ("." in text and "." not in marks):
+            fits = [mark for mark in ".," if _read(_tidy(text).rstrip("% "), mark) is not None]
+            marks.update(fits if len(fits) == 1 else [])
+    return marks
+
+
+def parse(text: str, mark: str | None) -> float:
+    """The value of a cell; NaN if it is blank. Raises ValueError if it is no number."""
+    if text.lower() in BLANKS:
+        return np.nan
+    text = _tidy(text)
+    if text.endswith("%"):
+        return parse(text[:-1].strip() or "?", mark) / 100
+    readings = {each: value for each in ".," if (value := _read(text, each)) is not None and np.isfinite(value)}
+    if len(set(readings.values())) == 2:
+        if mark is None:
+            raise Ambiguous(text)
+        return readings[mark]
+    if not readings:
+        raise ValueError(text)
+    return next(iter(readings.values()))
+
+
+def is_number(text: str) -> bool:
+    try:
+        return not np.isnan(parse(text, "."))
+    except ValueError:
+        return False
+
+
+def parse_class(text: str, mark: str | None) -> tuple[float, float]:
+    """The ends of a class: (20, 21) for "20-21", (60, inf) for "60+", and (20, NaN) for "20"."""
+    text = _tidy(text)
+    if found := re.fullmatch(r"([\d.,]+) ?\+|(?:>=|≥|>) ?([\d.,]+)", text):
+        return parse(found[1] or found[2], mark), np.inf
+    if found := re.fullmatch(r"([\d.,]+) ?(?:[-–—]|to) ?([\d.,]+)", text):
+        low, high = parse(found[1], mark), parse(found[2], mark)
+        if not low < high:
+            raise ValueError(text)
+        return low, high
+    return parse(text, mark), np.nan
+
+
+def looks_grouped(text: str) -> bool:
+    """Whether a point or comma in the text could be a thousands separator."""
+    return bool(_MAYBE_GROUPED.search(text))

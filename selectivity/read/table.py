@@ -1,0 +1,198 @@
+"""A table with named columns, whose cells can say where they came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from selectivity.core.arrays import Array
+from selectivity.core.checks import MM_PER_UNIT, Pairs, listing, pairs, suggestion
+from selectivity.core.errors import InputError
+from selectivity.read import numbers
+from selectivity.read.headers import identifier, key, split_unit
+from selectivity.read.sheets import Column, Stored
+
+_MM = MM_PER_UNIT | {"m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
+_MM |= {f"{prefix}{ending}": mm for prefix, mm in (("milli", 1.0), ("centi", 10.0)) for ending in ("metres", "meters")}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns are named by their role, or else by their header as an identifier."""
+
+    name: str
+    label: str
+    columns: dict[str, Column]
+    headers: dict[str, str]  # as the user wrote them
+    rows: Array  # as a spreadsheet numbers them
+    separator: str = ""
+    named_by: str | None = None  # a column, such as species, that names the row in messages
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def take(self, rows: Array) -> "Table":
+        columns = {name: Column(column.codes[rows], column.texts) for name, column in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[rows])
+
+    def distinct(self) -> tuple["Table", Array]:
+        """The first of each set of identical rows, and how many there were."""
+        combined, size = np.zeros(len(self), np.int64), 1
+        for column in self.columns.values():
+            if size * len(column.texts) > 2**62:
+                combined, size = pd.factorize(combined)[0], len(self)
+            combined *= len(column.texts)
+            combined += column.codes
+            size *= len(column.texts)
+        index, found = pd.factorize(combined)
+        first = np.empty(len(found), np.int64)
+        first[index[::-1]] = np.arange(len(index))[::-1]
+        return self.take(first), np.bincount(index)
+
+    def place(self, index: int, name: str) -> str:
+        label = self.columns[self.named_by].cell(index) if self.named_by in self.columns else ""
+        return f"{self.name}, row {self.rows[index]}{f' ({label})' if label else ''}, column {self.headers.get(name, name)}"
+
+    def refuse(self, name: str, wrong: Array, problem: str) -> None:
+        """Raise for the first wrong row, if any: "FILE, row 4, column C: VALUE <problem>"."""
+        if wrong.any():
+            index = int(wrong.argmax())
+            value = self.columns[name].cell(index) if name in self else ""
+            shown = value if numbers.is_number(value) else repr(value[:60]) if value else "a blank cell"
+            raise InputError(f"{self.place(index, name)}: {shown} {problem}")
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if name not in self:
+                self.lacks(name, f"{name}=HEADER")
+
+    def lacks(self, what: str, option: str) -> NoReturn:
+        raise InputError(
+            f"{self.name}: there is no column for {what}. The headers found are: {listing(self.headers.values(), 40)}.\n"
+            f"Rename a column, or name it with --column {option}."
+        )
+
+    def find(self, name: str, option: str) -> str:
+        """The column that a user means by this name."""
+        for own, header in self.headers.items():
+            if key(name) in (key(own), key(header), key(identifier(header))):
+                return own
+        raise InputError(f"{option}: {self.name} has no column {name!r}. {suggestion(name, self.columns)}")
+
+    def blank(self, name: str) -> Array:
+        return self.columns[name].test(lambda text: text.lower() in numbers.BLANKS)
+
+    def text(self, name: str) -> Array:
+        column = self.columns[name]
+        return np.array([str(text) for text in column.texts], object)[column.codes]
+
+    def is_numeric(self, name: str) -> bool:
+        return (
+            not self.columns[name]
+            .test(lambda text: text.lower() not in numbers.BLANKS and not numbers.is_number(text))
+            .any()
+        )
+
+    def numbers(
+        self,
+        name: str,
+        *,
+        blank: float | None = None,
+        above: float = -np.inf,
+        least: float = -np.inf,
+        most: float = np.inf,
+    ) -> Array:
+        """A column's numbers. Blank cells, or a missing column, take the value `blank`; without one they are errors."""
+        if name not in self and blank is not None:
+            return np.full(len(self), blank)
+        values = self._parsed(name, numbers.parse, np.nan)
+        if self.unit(name) == "%":
+            values = np.where(self.columns[name].test(lambda text: text.endswith("%")), values, values / 100)
+        self.refuse(name, values <= above, f"must be above {above:g}.")
+        self.refuse(name, values < least, "is negative." if least == 0 else f"must be {least:g} or more.")
+        self.refuse(name, values > most, f"must be {most:g} or less.")
+        if blank is None:
+            self.refuse(name, np.isnan(values), "where a number is needed.")
+            return values
+        return np.where(np.isnan(values), blank, values)
+
+    def classes(self, name: str) -> tuple[Array, Array]:
+        """Lengths or ages. The second array is NaN for "20", 21 for "20-21" and inf for "60+"."""
+        low, high = self._parsed(name, numbers.parse_class, (np.nan, np.nan)).reshape(-1, 2).T
+        self.refuse(name, np.isnan(low), "where a number is needed.")
+        self.refuse(name, low < 0, "is negative.")
+        return low, high
+
+    def midpoints(self, name: str) -> Array:
+        """Lengths as typed, the middle of "20-21", and "60+" placed like the class before it."""
+        low, high = self.classes(name)
+        closed = np.isfinite(high)
+        last = (high - low)[closed][low[closed].argmax()] if closed.any() else 0.0
+        return low + np.select([closed, np.isinf(high)], [high - low, last], 0.0) / 2
+
+    def unit(self, name: str) -> str:
+        return split_unit(self.headers[name])[1] if name in self else ""
+
+    def length_factor(self, name: str, unit: str) -> float:
+        """What turns this column into cm or mm: 1 unless its header names another unit of length."""
+        return _MM.get(self.unit(name), _MM[unit]) / _MM[unit]
+
+    def where(self, conditions: Pairs) -> "Table":
+        """The rows that meet every NAME=VALUE. A name given twice, or with a list, takes either value."""
+        wanted: dict[str, list[Any]] = {}
+        for name, value in pairs("where", conditions):
+            wanted.setdefault(self.find(name, "where"), []).extend(
+                value if isinstance(value, list | tuple) else [value]
+            )
+        kept = np.ones(len(self), bool)
+        for name, values in wanted.items():
+            targets = set(map(same_value, values))
+            kept &= self.columns[name].test(lambda text, targets=targets: same_value(text) in targets)
+        return self.take(kept)
+
+    def _parsed(self, name: str, parser: Callable[[str, str | None], Any], unused: Any) -> Array:
+        self.require(name)
+        column = self.columns[name]
+        used = np.bincount(column.codes, minlength=len(column.texts)) > 0
+        mark = self._decimal_mark(name)
+        values, faults = [], {}
+        for code, text in enumerate(column.texts):
+            try:
+                values.append(parser(text, "." if isinstance(text, Stored) else mark(text)) if used[code] else unused)
+            except numbers.Ambiguous:
+                faults[code] = (
+                    "could have a decimal mark or a thousands separator. Save it without thousands separators."
+                )
+            except ValueError:
+                faults[code] = "is not a number."
+        if faults:
+            wrong = np.isin(column.codes, list(faults))
+            self.refuse(name, wrong, faults[column.codes[wrong.argmax()]])
+        return np.array(values, float)[column.codes]
+
+    def _decimal_mark(self, name: str) -> Callable[[str], str | None]:
+        """What settles a cell such as 1,234: its own column if that can, else the whole table."""
+        found: list[set[str]] = []
+
+        def mark(text: str) -> str | None:
+            if not numbers.looks_grouped(text):
+                return "."
+            if not found:
+                everywhere = (text for column in self.columns.values() for text in column.texts)
+                found.append(numbers.decimal_marks(self.columns[name].texts) or numbers.decimal_marks(everywhere))
+            if len(found[0]) == 1:
+                return next(iter(found[0]))
+            return "." if "." in text and self.separator != ";" else None
+
+        return mark
+
+
+def same_value(value: object) -> str:
+    """A form in which 120, "120.0" and "120,0" are equal, and so are "Day" and "day"."""
+    text = " ".join(str(value).split())
+    return repr(numbers.parse(text, ".")) if numbers.is_number(text) else text.casefold()
