@@ -1,6 +1,6 @@
 """Simulated hauls."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -10,11 +10,10 @@ from selectivity.data.trial import Counts
 from selectivity.model.curves import Curve
 
 
-@dataclass(frozen=True)
-class Truth:
+class Truth(NamedTuple):
     design: str
     curve: Curve
-    l50: Array  # one for all hauls or one for each, as are sr and those of gear b
+    l50: Array
     sr: Array
     kappa: float
     split: float

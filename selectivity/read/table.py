@@ -1,7 +1,7 @@
 """A table with named columns, whose cells can say where they came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -29,6 +29,7 @@ class Table:
     rows: Array  # as a spreadsheet numbers them
     separator: str = ""
     named_by: str | None = None  # a column, such as species, that names the row in messages
+    row_of: dict[str, int] = field(default_factory=dict)  # for a column that was typed once, in a row of its own
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -39,6 +40,10 @@ class Table:
     def take(self, rows: Array) -> "Table":
         columns = {name: Column(column.codes[rows], column.texts) for name, column in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[rows])
+
+    def with_constant(self, name: str, text: str) -> "Table":
+        column = Column(np.zeros(len(self), int), [text])
+        return replace(self, columns=self.columns | {name: column}, headers=self.headers | {name: name})
 
     def distinct(self) -> tuple["Table", Array]:
         """The first of each set of identical rows, and how many there were."""
@@ -56,7 +61,8 @@ class Table:
 
     def place(self, index: int, name: str) -> str:
         label = self.columns[self.named_by].cell(index) if self.named_by in self.columns else ""
-        return f"{self.name}, row {self.rows[index]}{f' ({label})' if label else ''}, column {self.headers.get(name, name)}"
+        row = f"row {self.row_of.get(name, self.rows[index])}" + (f" ({label})" if label else "")
+        return f"{self.name}, {row}, column {self.headers.get(name, name)}"
 
     def refuse(self, name: str, wrong: Array, problem: str) -> None:
         """Raise for the first wrong row, if any: "FILE, row 4, column C: VALUE <problem>"."""
@@ -73,8 +79,8 @@ class Table:
 
     def lacks(self, what: str, option: str) -> NoReturn:
         raise InputError(
-            f"{self.name}: there is no column for {what}. The headers found are: {listing(self.headers.values(), 40)}.\n"
-            f"Rename a column, or name it with --column {option}."
+            f"{self.name}: there is no column for {what}. The headers found are: "
+            f"{listing(self.headers.values(), 40)}.\nRename a column, or name it with --column {option}."
         )
 
     def find(self, name: str, option: str) -> str:

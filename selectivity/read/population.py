@@ -1,0 +1,19 @@
+"""A length distribution."""
+
+import numpy as np
+
+from selectivity.core.arrays import Array
+from selectivity.core.errors import InputError
+from selectivity.core.record import Record
+from selectivity.read.headers import COUNT, LENGTH, Vocabulary
+from selectivity.read.tables import Source, read_table
+
+
+def read_population(source: Source, unit: str, record: Record) -> tuple[Array, Array]:
+    """Rising lengths, and the share of the fish at each, from a table of length and number."""
+    table = read_table(source, Vocabulary({"length": LENGTH, "number": (*COUNT, "share")}), record, "population")
+    lengths, index = np.unique(table.midpoints("length") * table.length_factor("length", unit), return_inverse=True)
+    numbers = np.bincount(index, table.numbers("number", blank=0 if "number" in table else None, least=0))
+    if not numbers.any():
+        raise InputError(f"{table.name}, column {table.headers['number']}: there are no fish.")
+    return lengths, numbers / numbers.sum()
