@@ -1,0 +1,118 @@
+"""What the tables of catches and of discard samples share: sizes, weights, and rows that belong together."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from selectivity.core import checks
+from selectivity.core.arrays import Array
+from selectivity.core.errors import InputError
+from selectivity.core.record import Record
+from selectivity.read.table import Table, same_value
+
+_KG = {"kg": 1.0, "kgs": 1.0, "g": 0.001, "grams": 0.001, "lb": 0.45359237, "lbs": 0.45359237}
+_KG |= dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes"), 1000.0)
+_THOUSANDS = re.compile(r"(?<![\d.,])(1[ ,.']?)?000s?\b|thousand|million", re.IGNORECASE)
+
+
+def length_unit_of(table: Table, given: str | None) -> str:
+    """The unit asked for, else the one in the length column's header, else cm."""
+    if given is not None:
+        return checks.choice("length_unit", given, checks.MM_PER_UNIT)
+    return "mm" if table.length_factor("length", "cm") == 0.1 else "cm"
+
+
+def class_middles(table: Table, name: str, measured: str | None, record: Record) -> tuple[Array, float]:
+    """The middle of each row's class of length or age, and the width of the narrowest class."""
+    low, high = table.classes(name)
+    middles, steps = table.midpoints(name), np.diff(np.unique(low))
+    spans = 2 * (middles - low)
+    width = float(steps.min()) if steps.size else float(spans.max()) or 1.0
+    if measured is None or checks.choice("measured", measured, ("below", "nearest")) == "nearest":
+        return middles, width
+    # "20-24" before "25-29" runs up to 25, while "20-25" before "25-30" is already whole.
+    shift = np.maximum(width - spans, 0) / 2
+    if shift.any():
+        record.note(
+            f"Each {name} was recorded to the unit below: {shift.max():g} was added to reach its class's middle."
+        )
+    return middles + shift, width
+
+
+def lengths_in(table: Table, unit: str, measured: str | None, record: Record) -> tuple[Array, float]:
+    middles, width = class_middles(table, "length", measured, record)
+    factor = table.length_factor("length", unit)
+    if factor != 1:
+        record.note(f"{table.name}: the lengths were converted from {table.unit('length')} to {unit}.")
+    return np.round(middles * factor, 9), width * factor
+
+
+def counts(table: Table, name: str, blank: float | None = 0.0) -> Array:
+    """Numbers of fish. A header such as "Number (thousands)" counts."""
+    return table.numbers(name, blank=blank, least=0, most=1e18) * _multiple(table, name)
+
+
+def kg_per_unit(table: Table, name: str) -> float | None:
+    """From a column's header; None if that names no unit of weight."""
+    words = re.findall(r"[^\W\d_]+", table.headers.get(name, "").lower())[1:]
+    return next((_KG[word] for word in reversed(words) if word in _KG), None)
+
+
+def kilograms(table: Table, name: str, record: Record, blank: float | None = None) -> Array:
+    factor = kg_per_unit(table, name)
+    if name in table and factor is None:
+        record.note("Weights whose header names no unit, such as (t) or (g), were taken to be in kg.")
+    return table.numbers(name, blank=blank, least=0, most=1e18) * (factor or 1.0) * _multiple(table, name)
+
+
+def _multiple(table: Table, name: str) -> float:
+    found = _THOUSANDS.search(table.unit(name))
+    return 1.0 if not found else 1e6 if found[0].lower() == "million" else 1e3
+
+
+def labels(table: Table, name: str) -> Array:
+    """A column's cells, in a form in which "Trawl" is "trawl" and "1.0" is "1"."""
+    column = table.columns[name]
+    return np.array([same_value(text) for text in column.texts], object)[column.codes]
+
+
+def group_rows(size: int, keys: Iterable[Array]) -> tuple[Array, Array]:
+    """Each row's group among the rows that agree in every key, and each group's first row."""
+    group = np.zeros(size, np.int64)
+    for values in keys:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        group = pd.factorize(group * len(distinct) + codes)[0]
+    return group, np.unique(group, return_index=True)[1]
+
+
+def refuse_mixed(table: Table, group: Array, first: Array, names: Iterable[str], advice: str = "") -> None:
+    """Rows of one group are to be added up. Stop if they differ in one of these columns."""
+    for name in names:
+        values = labels(table, name)
+        differs = values != values[first][group]
+        if differs.any():
+            row, header = int(differs.argmax()), table.headers[name]
+            earlier, cell = first[group[row]], table.columns[name].cell
+            raise InputError(
+                f"{table.name}: rows {table.rows[earlier]} and {table.rows[row]} would be added up, but differ in the"
+                f" column {header} ({cell(earlier)!r} and {cell(row)!r}).\nChoose one with --where {header}=VALUE,"
+                f"{advice} or add them up with --column ignore={header}."
+            )
+
+
+def chosen_rows(table: Table, where: checks.Pairs) -> Table:
+    chosen = table.where(where)
+    if not len(chosen):
+        wanted = checks.listing(f"{name}={value}" for name, value in checks.pairs("where", where))
+        raise InputError(f"where: no row of {table.name} has {wanted}.")
+    return chosen
+
+
+def require_chosen(tables: Iterable[Table], column: checks.Pairs) -> None:
+    """A column named with --column must exist, even where its role is optional."""
+    tables = list(tables)
+    for role, header in checks.pairs("column", column):
+        for table in tables[:1] if role != "ignore" and not any(role.lower() in each for each in tables) else []:
+            table.lacks(f"{role} ({header!r})", f"{role}=HEADER")

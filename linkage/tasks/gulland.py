@@ -1,0 +1,226 @@
+"""`linkage gulland`: a mesh change assessed from the present catch alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from linkage.data.catch import Catch
+from linkage.model.cohort import Growth
+from linkage.model.gulland import ALMOST_NOTHING, MeshChange, unseen
+from linkage.read.catch import read_catch
+from linkage.read.gear import GearSource
+from linkage.read.gear_change import Retention, delay_between, read_gears
+from linkage.results.gulland import CatchAssessment, outcomes
+from selectivity.core import checks
+from selectivity.core.arrays import Array
+from selectivity.core.errors import FitError, InputError
+from selectivity.core.record import Record
+from selectivity.read.tables import Source
+
+_CHUNK = 500_000  # draws × size groups at once
+
+
+def gulland(
+    catch: Source,
+    *,
+    m: float | None = None,
+    exploitation: float | None = None,
+    f: float | None = None,
+    delay: float | None = None,
+    old: "GearSource | None" = None,
+    new: "GearSource | None" = None,
+    old_mesh: float | None = None,
+    new_mesh: float | None = None,
+    linf: float | None = None,
+    k: float | None = None,
+    t0: float | None = None,
+    weight_a: float | None = None,
+    weight_b: float | None = None,
+    length_unit: str | None = None,
+    measured: str | None = None,
+    column: checks.Pairs = None,
+    where: checks.Pairs = None,
+    draws: int = 1000,
+    level: float = 0.95,
+    seed: int = 1,
+) -> CatchAssessment:
+    """The immediate and the long-term change in landings after a change of selection (Gulland 1961).
+
+    The long-term catch is the immediate one times 1 + E e^(−M t') N_R / N_K, where the new gear keeps N_K of the
+    present catch and releases N_R. `catch` is a table by length or age. `m` and `f` are per year, `exploitation` is
+    E = F / (F + M) for all gears together, and `delay` (t') is in years; without it, give the growth `linf` and `k`.
+    `old` and `new` are columns of the table, or each a Selection, a selection file or typed parameters. Meshes are in
+    mm, and lengths in cm unless `length_unit` or the table's header says mm.
+
+    >>> import pandas as pd
+    >>> catch = pd.DataFrame({"length": [25, 30, 35, 40], "number": [100, 400, 300, 200]})
+    >>> found = gulland(catch, m=0.2, f=0.6, old="l50=28,sr=4", new="l50=31,sr=4", linf=80, k=0.2)
+    >>> round(found.long_term_factor, 2)
+    1.33
+    """
+    record = Record.of(locals(), "catch")
+    m = checks.number("m", m, above=0, most=100)
+    exploitation = _exploitation(exploitation, f, m)
+    draws, level, seed = checks.whole("draws", draws), checks.confidence(level), checks.seed_of(seed)
+    growth = _growth(linf, k, t0)
+    table = read_catch(catch, record, length_unit, measured, column, where)
+    by_length = old is not None or new is not None or table.weight is None
+    if table.length is None and growth is not None and by_length:
+        record.note(
+            f"Each age group has the length that growth gives at {checks.listing((f'{age:g}' for age in table.size), 3)}"
+            f" years, with t0 = {growth.t0:g}." + " For mid-year, give --measured below." * (measured is None)
+        )
+        table = replace(table, length=growth.length(table.size))
+    table, absolute = _weighed(table, weight_a, weight_b, record)
+    gears = read_gears(table, {"old": old, "new": new}, {"old": old_mesh, "new": new_mesh}, record)
+    retention = [gear.at(table.length, gear.curves()) for gear in gears]
+    change = MeshChange.of(table, retention[0], retention[1], m, 0.0)
+    _check_change(change, gears, retention, record)
+    change = replace(change, delay=_delay(delay, change, gears, growth, record))
+    _check_outcome(change, exploitation, record)
+    drawn = None
+    if draws > 1 and any(gear.uncertain for gear in gears):
+        drawn = _draw(change, gears, growth, delay is None, exploitation, draws, seed, record)
+    record.announce()
+    return CatchAssessment.of(change, retention, exploitation, absolute, drawn, level, record)
+
+
+def _exploitation(exploitation: float | None, f: float | None, m: float) -> float | None:
+    if f is not None and exploitation is not None:
+        raise InputError("Give exploitation or f, not both: with m, each follows from the other.")
+    if f is not None:
+        return 1 / (1 + m / checks.number("f", f, above=0, most=100))
+    if exploitation is not None and checks.number("exploitation", exploitation, above=0) >= 1:
+        raise InputError(f"exploitation is {exploitation:g}, but it is F / (F + M): a share below 1, such as 0.7.")
+    return exploitation
+
+
+def _growth(linf: float | None, k: float | None, t0: float | None) -> Growth | None:
+    if linf is None and k is None and t0 is None:
+        return None
+    return Growth(
+        checks.number("linf", linf, above=0, most=1e6),
+        checks.number("k", k, above=0, most=100),
+        checks.number("t0", t0 or 0.0, least=-100, most=100),
+    )
+
+
+def _weighed(catch: Catch, a: float | None, b: float | None, record: Record) -> tuple[Catch, bool]:
+    """The catch with a weight for each group where it can have one, and whether that is more than relative."""
+    given = a is not None or b is not None
+    if catch.weight is not None:
+        if given:
+            raise InputError(
+                "The catch table has a weight column, so weight_a and weight_b would not be used. Leave them out, or"
+                " leave the column out with --column ignore=weight."
+            )
+        return catch, True
+    if catch.length is None:
+        if given:
+            raise InputError("weight_a and weight_b need lengths, but the catch is by age. Give --linf, --k and --t0.")
+        record.note("No change in weight can be given: that needs a weight column, or --linf, --k and --t0.")
+        return catch, False
+    if not given:
+        record.note("Weight was taken as proportional to length cubed.")
+    power = checks.number("weight_b", b, above=0, most=6) if given else 3.0
+    weight = (1.0 if a is None else checks.number("weight_a", a, above=0, most=1e6)) * catch.length**power
+    if not weight @ catch.landed > 0:
+        raise InputError("Every fish landed has a length of 0. Check the lengths, or t0.")
+    return replace(catch, weight=weight), a is not None
+
+
+def _span(sizes: Array, unit: str) -> str:
+    low, high = f"{sizes.min():.3g}", f"{sizes.max():.3g}"
+    return f"{low} {unit}" if low == high else f"{low}–{high} {unit}"
+
+
+def _check_change(change: MeshChange, gears: tuple[Retention, ...], retention: list[Array], record: Record) -> None:
+    """Stop where the present catch cannot show what the new gear would take."""
+    catch, (old, new) = change.catch, retention
+    added = np.where(old < ALMOST_NOTHING, -change.released_by_size, 0)
+    hidden = unseen(old, new) | np.isnan(added)
+    if not hidden.any() and np.maximum(added, 0).sum() > 0.05 * catch.number.sum():
+        hidden = added > 0
+    sizes, unit = catch.size[hidden], catch.size_unit
+    if all(gear.gear for gear in gears):
+        # The sizes that the old gear misses are the very ones that may have no row.
+        lengths = np.linspace(0, float(gears[0].l50(gears[0].curves())), 500)
+        missed = unseen(*(gear.at(lengths, gear.curves()) for gear in gears))
+        sizes, unit = (lengths[missed], catch.length_unit) if missed.any() else (sizes, unit)
+    elif new[0] > old[0] + 0.05:
+        record.warn(
+            "The new gear retains more than the old one of the smallest size in the table. It would also take smaller"
+            " fish, which the table lacks, so the loss from a smaller mesh is understated."
+        )
+    if sizes.size:
+        raise FitError(
+            f"The old gear retains almost nothing (under {ALMOST_NOTHING:.0%}) of the fish of {_span(sizes, unit)},"
+            " which the new gear would keep. Its catch does not show how many there are, so this smaller mesh cannot be"
+            " assessed from it.\nUse a catch taken with the smaller mesh as the old one, or `linkage forecast`."
+        )
+    if not change.share_kept @ catch.landed > 1e-6 * catch.landed.sum():
+        raise FitError("The new gear keeps none of the present landings. Check the units of length and of the gears.")
+    impossible = (old < 1e-3) & (catch.number > 0.01 * catch.number.sum())
+    if impossible.any():
+        record.warn(
+            f"Fish of {_span(catch.size[impossible], catch.size_unit)} are in the catch, though the old gear should retain"
+            " none. Check the units, and whether the mesh in use is smaller than the one given."
+        )
+
+
+def _delay(
+    given: float | None, change: MeshChange, gears: tuple[Retention, Retention], growth: Growth | None, record: Record
+) -> float:
+    if given is not None:
+        # A smaller mesh takes fish before they would have been caught: time runs the other way.
+        return checks.number("delay", given, least=0, most=100) * (-1 if change.released < 0 else 1)
+    delay = delay_between(*gears, growth)
+    record.note(f"The delay is half the {abs(2 * delay):.3g} years between the two gears' ages at 50% retention.")
+    return delay
+
+
+def _check_outcome(change: MeshChange, exploitation: float | None, record: Record) -> None:
+    catch = change.catch
+    if exploitation is not None and np.isnan(change.factor(exploitation)):
+        raise FitError(
+            "The new gear takes so many more small fish that Gulland's formula fails. Use `linkage forecast`."
+        )
+    if abs(change.released) > 0.5 * catch.number.sum():
+        record.warn(
+            f"The change moves {abs(change.released) / catch.number.sum():.0%} of the catch in number. The method is an"
+            " approximation for moderate changes, and understates the long-term weight after a large increase in mesh."
+        )
+    if not catch.discarded.any():
+        record.note("No fish are discarded. If some are, a larger mesh does better than shown.")
+    if catch.others:
+        record.note("E is that of all gears together, and every gear has the same chance at the fish released.")
+
+
+def _draw(
+    change: MeshChange,
+    gears: tuple[Retention, Retention],
+    growth: Growth | None,
+    own_delay: bool,
+    exploitation: float | None,
+    draws: int,
+    seed: int,
+    record: Record,
+) -> dict[str, Array]:
+    """Each outcome, for draws of the fitted selections."""
+    catch, curves, parts = change.catch, [gear.curves(draws, seed) for gear in gears], []
+    step = max(1, _CHUNK // len(catch.size))
+    with np.errstate(all="ignore"):
+        for start in range(0, draws, step):
+            chunk = [(gear, each[start : start + step]) for gear, each in zip(gears, curves)]
+            old, new = (gear.at(catch.length, each) for gear, each in chunk)
+            delay = np.full(len(old), change.delay)
+            if own_delay:
+                delay[:] = (chunk[1][0].age50(chunk[1][1], growth) - chunk[0][0].age50(chunk[0][1], growth)) / 2
+            delay[np.isinf(delay)] = np.nan
+            parts.append(outcomes(MeshChange.of(catch, old, new, change.m, delay), exploitation))
+    drawn = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    failed = np.isnan(drawn["delay"] + drawn["released"]).mean()
+    if failed > 0.01:
+        record.warn(f"{failed:.0%} of the draws of the selection gave no result, so the intervals are too narrow.")
+    record.note("The intervals carry the error of the fitted selection only, not that of the catch, M, E or growth.")
+    return drawn
