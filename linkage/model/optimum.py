@@ -1,0 +1,122 @@
+"""The best mesh and F between the points of a grid, and the reference points Fmax and F0.1."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linkage.data.species import Species
+from linkage.model.mix import Mix
+from linkage.model.per_recruit import blocks
+from selectivity.core.arrays import Array
+
+F_REACH = 30.0  # Fmax and F0.1 are sought up to this many times the highest M
+_LOG_STEP = 0.15
+
+
+class Optimum(NamedTuple):
+    """Numbers, or arrays of them."""
+
+    mesh: Any
+    f: Any
+    height: Any
+
+
+def _around(values: Array, index: Array, offsets: Array) -> Array:
+    return np.take_along_axis(values, index[..., None] + offsets, -1)
+
+
+def peak(x: Array, y: Array) -> tuple[Array, Array]:
+    """Where y is highest along its last axis, and how high, by a parabola through the three points at the top."""
+    best = y.argmax(-1)
+    if len(x) < 3:
+        return x[best], y.max(-1)
+    middle = np.clip(best, 1, len(x) - 2)
+    x0, x1, x2 = (x[middle + offset] for offset in (-1, 0, 1))
+    y0, y1, y2 = np.moveaxis(_around(y, middle, np.arange(-1, 2)), -1, 0)
+    slope = (y1 - y0) / (x1 - x0)
+    bend = ((y2 - y1) / (x2 - x1) - slope) / (x2 - x0)
+    top = np.where(bend < 0, np.clip((x0 + x1 - slope / np.where(bend < 0, bend, -1)) / 2, x0, x2), x[best])
+    return top, y0 + (top - x0) * (slope + bend * (top - x1))
+
+
+def ridge(mesh: Array, yields: Array) -> tuple[Array, Array]:
+    """The best mesh at each F and its yield, from yields with the axes (draws,) mesh, F."""
+    return peak(mesh, yields.swapaxes(-1, -2))
+
+
+def summit(f: Array, meshes: Array, heights: Array) -> Optimum:
+    """The top of a ridge."""
+    best_f, height = peak(f, heights)
+    position = np.interp(best_f, f, np.arange(len(f)))
+    shares = np.maximum(1 - np.abs(np.arange(len(f)) - np.expand_dims(position, -1)), 0)
+    return Optimum((meshes * shares).sum(-1), best_f, height)
+
+
+def subdivided(mesh: Array, step: float) -> Array:
+    """These meshes and enough between them that none is more than `step`, as a share, above the one before."""
+    counts = np.ceil(np.diff(np.log(mesh)) / np.log1p(step)).astype(int)
+    wide = np.flatnonzero(counts > 1)
+    return np.sort(np.concatenate([mesh, *(np.geomspace(*mesh[at : at + 2], counts[at] + 1)[1:-1] for at in wide)]))
+
+
+def refine(mix: Mix, mesh: Array, f: Array, yields: Array) -> Optimum:
+    """The optimum within the grid's range: ever finer grids, which follow the ridge from the grid's highest point."""
+    row, column = np.unravel_index(yields.argmax(), yields.shape)
+    best = Optimum(mesh[row], f[column], yields[row, column])
+    centre, limits = np.array(best[:2]), np.array([mesh[[0, -1]], f[[0, -1]]])
+    reach = np.array([np.diff(axis[max(at - 1, 0) : at + 2]).max(initial=0) for axis, at in ((mesh, row), (f, column))])
+    for _ in range(60):
+        box = np.clip(centre[:, None] + reach[:, None] * [-1, 1], limits[:, :1], limits[:, 1:])
+        meshes, rates = (np.unique(np.linspace(*ends, 9)) for ends in box)
+        centre = np.array(summit(rates, *ridge(meshes, mix.total(meshes, rates)))[:2])
+        near_open_side = (np.abs(box - centre[:, None]) < reach[:, None] / 4) & (box != limits)
+        if near_open_side.any():
+            reach = np.where(near_open_side.any(1), 1.5 * reach, reach)
+        elif (reach <= 2e-3 * centre).all():
+            break
+        else:
+            reach = reach / 4
+    height = mix.total(centre[:1], centre[1:])[0, 0]
+    return Optimum(centre[0], centre[1], height) if height > best.height * (1 + 1e-9) else best
+
+
+def own_optimum(mix: Mix, species: Species, f: float) -> Optimum:
+    """The best of all meshes for one species at this F."""
+    alone, rate = mix.only([species]), np.array([f])
+    mesh = np.linspace(0.02, 1.5, 60) * species.linf / species.sel
+    return refine(alone, mesh, rate, alone.total(mesh, rate))
+
+
+def reference_rates(mix: Mix, mesh: Array) -> tuple[Array, Array]:
+    """Fmax and F0.1 at each mesh; NaN where there is none."""
+    found = np.full((2, len(mesh)), np.nan)
+    if scales := [species.m / species.q for species in mix.species if species.q > 0]:
+        log_f = np.arange(np.log(0.05 * min(scales)), np.log(F_REACH * max(scales)) + 3 * _LOG_STEP, _LOG_STEP)
+        for part in blocks(len(mesh), 1000):
+            found[:, part] = np.exp(_log_reference_rates(mix, mesh[part], log_f))
+    return found[0], found[1]
+
+
+def _log_reference_rates(mix: Mix, mesh: Array, log_f: Array) -> tuple[Array, Array]:
+    f = np.exp(log_f)
+    yields = mix.total(mesh, np.append(1e-6 * f[0], f))
+    first_slope, y = yields[:, :1] / (1e-6 * f[0]), yields[:, 1:]
+    # dY/d log F, by five-point differences.
+    rise = (8 * (y[:, 3:-1] - y[:, 1:-3]) - (y[:, 4:] - y[:, :-4])) / (12 * _LOG_STEP)
+    log_f, f, y = log_f[2:-2], f[2:-2], y[:, 2:-2]
+    top = y.argmax(1)
+    past_top = top + (np.take_along_axis(rise, top[:, None], 1)[:, 0] > 0)
+    excess = rise - 0.1 * first_slope * f
+    return _crossing(log_f, rise, past_top), _crossing(log_f, excess, (excess < 0).argmax(1))
+
+
+def _crossing(x: Array, y: Array, after: Array) -> Array:
+    """Where each row of y falls through 0, just before x[after], on a cubic through four evenly spaced points."""
+    inside = (after > 0) & (after < len(x))
+    after = np.clip(after, 1, len(x) - 1)
+    start = np.clip(after - 2, 0, len(x) - 4)
+    cubic = np.linalg.solve(np.vander(np.arange(4.0), increasing=True), _around(y, start, np.arange(4)).T)
+    place = after - start - 0.5
+    for step in 0.5 ** np.arange(2, 24):
+        place += np.where(np.polynomial.polynomial.polyval(place, cubic, tensor=False) > 0, step, -step)
+    return np.where(inside, x[start] + place * (x[1] - x[0]), np.nan)

@@ -1,0 +1,90 @@
+"""The words of a projection."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from selectivity.core.checks import MM_PER_UNIT
+from selectivity.core.version import __version__
+from selectivity.model.uncertainty import Estimate
+from selectivity.output.page import Block, Heading, figures, level_name, percent, plural, shown_percent
+
+if TYPE_CHECKING:
+    from linkage.results.projection import Projection
+
+
+def answer(result: "Projection") -> list[Block]:
+    first, long_term, spawning = (shown_percent(Estimate(*row), True) for row in result.changes.to_numpy())
+    blocks: list[Block] = [
+        f"With the new gear, yield changes by {first} in the first year and by {long_term} in the long term."
+    ]
+    if np.isfinite(result.changes["value"].iloc[-1]):
+        blocks.append(f"Spawning biomass changes by {spawning} in the long term.")
+    blocks += [_timing(result), f"L50 goes {_gears(result)}."]
+    if result.p_gain is not None:
+        chance = "over 99%" if result.p_gain > 0.99 else "under 1%" if result.p_gain < 0.01 else f"{result.p_gain:.0%}"
+        blocks.append(
+            f"The probability of a long-term gain in yield is {chance}. It and the {level_name(result._level)} "
+            "intervals carry the uncertainty of the fitted selection, not that of the assessment."
+        )
+    return [*blocks, Heading("Year by year"), _years(result), Heading("F at age"), _ages(result)]
+
+
+def _gears(result: "Projection") -> str:
+    unit = result._length_unit
+    old, new = (figures(gear.selection.sel * gear.mesh / MM_PER_UNIT[unit], 3) for gear in result._gears)
+    return f"from {old} to {new} {unit}"
+
+
+def _timing(result: "Projection") -> str:
+    recovered, repaid, span = result.recovery_year, result.payback_year, plural(len(result._gain), "year")
+    if recovered is None:
+        return f"After {span}, yield is below what it would have been."
+    if recovered == 1:
+        return f"In {span}, yield is never below what it would have been."
+    loss = f"in year {repaid}" if repaid else f"later than year {len(result._gain)}, if at all"
+    return f"Yield recovers in year {recovered}, and the loss is repaid {loss}."
+
+
+def _years(result: "Projection") -> pd.DataFrame:
+    rows = [
+        [f"{year}", *(text for each in pair for text in (figures(each["old"]), shown_percent(each["change"], True)))]
+        for year, pair in enumerate(zip(result._periods(0), result._periods(1)), 1)
+    ]
+    rows[-1][0] = "long term"
+    return pd.DataFrame(rows, columns=["year", "yield, old gear", "change", "spawners, old gear", "change"])
+
+
+def age_names(result: "Projection") -> list[str]:
+    *younger, oldest = (f"{age:g}" for age in result._ages.age)
+    return [*younger, f"{oldest}+"]
+
+
+def _ages(result: "Projection") -> pd.DataFrame:
+    rows = result.by_age
+    table = {"age": age_names(result)}
+    table |= {f"retained, {gear}": [percent(share) for share in rows[f"{gear}_retention"]] for gear in ("old", "new")}
+    table |= {f"F, {gear}": [f"{f:.3f}" for f in rows[f"{gear}_f"]] for gear in ("old", "new")}
+    if result._drawn:
+        bounds = zip(rows["new_f_lower"], rows["new_f_upper"])
+        table[f"{level_name(result._level)} interval"] = [f"{lower:.3f} – {upper:.3f}" for lower, upper in bounds]
+    return pd.DataFrame(table)
+
+
+def methods(result: "Projection") -> str:
+    part = "" if result._share == 1 else f"The gear was taken to cause {100 * result._share:g}% of F at every age. "
+    text = (
+        f"The retention of the old and the new gear (L50 {_gears(result)}) was averaged over a normal distribution of "
+        f"lengths at each age. {part}The gear's fishing mortality at age was multiplied by the ratio of new to old "
+        f"retention, after Fryer. Numbers, yield and spawning biomass at the start of the year were projected for "
+        f"{plural(len(result._gain), 'year')}, and to equilibrium, by Baranov's equation with a plus group and a "
+        f"constant {result._recruits:,g} recruits a year. Effort, natural mortality, weights and maturity were held "
+        "constant, and escaping fish survived."
+    )
+    if result._drawn:
+        text += (
+            f" Intervals are {level_name(result._level)} percentile intervals of {len(result._drawn.f):,} draws of the "
+            "fitted selection parameters."
+        )
+    return f"{text} The computations used gear-selectivity {__version__}."
