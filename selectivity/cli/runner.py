@@ -11,8 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-from selectivity.core.errors import InputError, SelectivityError, SelectivityWarning
+from selectivity.core.errors import InputError, SelectivityError
 from selectivity.core.parallel import tracker
+from selectivity.core.record import quietly
 from selectivity.core.version import __version__
 from selectivity.output.files import ENDINGS, as_json, check_target
 from selectivity.output.page import as_text
@@ -72,7 +73,9 @@ def start(app: typer.Typer) -> None:
     app()
 
 
-def run(task: Callable[..., Result], options: dict[str, Any], save: Callable[[Any, Path], None] | None = None) -> None:
+def run(
+    task: Callable[..., Result], options: dict[str, Any], save: Callable[[Any, Path], list[Path] | None] | None = None
+) -> None:
     """Call the task with a command's options (its locals()), then print and write what they ask for.
 
     An option left at None is not passed on, so the defaults live in the task alone.
@@ -95,8 +98,9 @@ def run(task: Callable[..., Result], options: dict[str, Any], save: Callable[[An
             check_target(path, kind, result._record.inputs)
         if "plot" in targets:
             result.write_plot(targets["plot"], figure)
+        written = [path for kind, path in targets.items() if kind != "save"]
         if save and "save" in targets:
-            save(result, targets["save"])
+            written += save(result, targets["save"]) or [targets["save"]]
         if "table" in targets:
             result.write_table(targets["table"])
         if "report" in targets:
@@ -104,7 +108,7 @@ def run(task: Callable[..., Result], options: dict[str, Any], save: Callable[[An
         print(as_json(result.to_dict()) if json else as_text(result._blocks(warnings=False)) + "\n", end="", flush=True)
         for text in result.warnings:
             print(as_text([f"Warning: {text}"]), file=sys.stderr)
-        for path in targets.values():
+        for path in written:
             print(f"Wrote {path}", file=sys.stderr)
 
     guarded(work)
@@ -114,8 +118,7 @@ def guarded(work: Callable[[], object]) -> None:
     """Do the work with a progress bar, and turn its errors into a message and an exit status."""
     token = tracker.set(_progress)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SelectivityWarning)
+        with quietly():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             work()
     except SelectivityError as error:

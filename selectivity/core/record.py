@@ -1,6 +1,8 @@
 """The record of one run: what was read, what was assumed, and what to beware of."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -59,6 +61,14 @@ class Record:
     def origin(self) -> dict[str, Any]:
         inputs = [{"name": source.name, "sha256": source.sha256} for source in self.inputs]
         return {"inputs": inputs, "options": self.options, "version": __version__}
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For a task that runs another, and takes over its warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SelectivityWarning)
+        yield
 
 
 def _add(items: list[Any], item: object) -> None:

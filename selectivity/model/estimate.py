@@ -26,6 +26,15 @@ class Problem:
     counts: Counts  # as measured
     design: Array  # hauls × parameters × coefficients
     raised: bool = False
+    unpaired: bool = False  # then the counts are raised and pooled, and mean something only when summed
+
+    @property
+    def parameter_count(self) -> int:
+        """Of the model whose log-likelihood is reported."""
+        varying, size = self.family.varying, self.design.shape[-1]
+        if self.method == "reml":
+            return len(self.design) * varying + self.family.curve.has_shape
+        return size + (varying * (varying + 1) // 2 if self.method == "mixed" else 0)
 
     def cells(self, counts: Counts | None = None) -> Cells:
         """The counts as fitted, with a first axis for replicates."""
@@ -80,7 +89,8 @@ def estimate(problem: Problem) -> Fitted:
         if not solution.ok and len(starts) > 1:
             others = fit_mixed(family, cells, design, problem.project(starts[1:]), unit, guess / 4)
             solution = _best(Solution(*map(np.concatenate, zip(vars(solution[None]).values(), vars(others).values()))))
-    solution = replace(solution, loglik=solution.loglik + cells.constant().sum())
+    constant = (problem.merger.cells(cells) if problem.unpaired else cells).constant().sum()
+    solution = replace(solution, loglik=solution.loglik + constant)
     return Fitted(solution, fit_hauls(family, cells[0], family.kappa(solution.theta)), unit, guess)
 
 
@@ -97,6 +107,13 @@ def refit(problem: Problem, fitted: Fitted, counts: Counts, picks: Array | None 
     else:
         found = combine_hauls(family, cells, design, *_first_stage(family, cells), solution.theta, guess)
     return np.where(found.ok[:, None], found.theta, np.nan)
+
+
+def shown_cells(problem: Problem, fitted: Fitted) -> tuple[Cells, Array]:
+    """The counts that the model is to describe, by haul, and each haul's curve under it."""
+    if problem.unpaired:
+        return problem.merger.cells(problem.cells())[0], fitted.solution.curves[:1]
+    return problem.cells()[0], fitted.solution.curves
 
 
 def _first_stage(family: Family, cells: Cells) -> tuple[HaulFits, Array]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from selectivity.core.arrays import Array
 from selectivity.model.curves import KAPPA_LIMITS, Curve, richards_eta_slopes
@@ -39,6 +40,9 @@ class Family:
 
     def kappa(self, v: Array) -> Any:
         return v[..., -1] if self.curve.has_shape else 0.0
+
+    def split_of(self, v: Array) -> Array:
+        return special.expit(v[..., 2]) if self.split is None else np.full(v.shape[:-1], self.split)
 
     def bounds(self, size: int) -> tuple[Array, Array]:
         """Limits for a vector of coefficients whose last, for Richards, is κ."""

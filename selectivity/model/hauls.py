@@ -7,7 +7,6 @@ off together. So each haul is searched on a grid, Newton's method runs from seve
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from selectivity.core.arrays import Array, apply, covariance_from, transpose
 from selectivity.model.curves import KAPPA_LIMITS
@@ -164,7 +163,3 @@ def fit_common_shape(family: Family, cells: Cells) -> tuple[HaulFits, Array]:
     best = maximise(profile, np.zeros((count, 1)), 0.5, (limits[:1], limits[1:]), tolerance=1e-7, iterations=30)
     variance = np.nan_to_num(covariance_from(best.information, best.held)[:, 0, 0])
     return fit_hauls(family, cells, best.point), variance
-
-
-def split_of(family: Family, v: Array) -> Array:
-    return special.expit(v[..., 2]) if family.split is None else np.full(v.shape[:-1], family.split)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from selectivity.output.page import Figure
+from selectivity.output.page import Figure, level_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,3 +68,20 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     content = io.BytesIO()
     canvas.savefig(content, format=kind, dpi=dpi)
     return content.getvalue()
+
+
+def curve_with_bands(ax: "Axes", table: Any, column: str, level: float, colour: str) -> None:
+    """A column against length, from a table that also has lower, upper, band_lower and band_upper."""
+    ax.plot(table["length"], table[column], color=colour, label="Fitted")
+    shade = {"color": colour, "linewidth": 0}
+    ax.fill_between(
+        table["length"], table["lower"], table["upper"], alpha=0.3, label=f"{level_name(level)} pointwise", **shade
+    )
+    ax.fill_between(
+        table["length"],
+        table["band_lower"],
+        table["band_upper"],
+        alpha=0.13,
+        label=f"{level_name(level)} simultaneous",
+        **shade,
+    )

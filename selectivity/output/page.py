@@ -1,7 +1,7 @@
 """What a result has to say, as blocks that become plain text or HTML."""
 
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -73,6 +73,16 @@ def shown_percent(estimate: Estimate, signed: bool = False) -> str:
     """Such as "-12.0% (-15.1% to -9.2%)", or the value alone where there is no interval."""
     value, _, lower, upper = (percent(part, signed) for part in estimate)
     return value if "–" in (value, lower, upper) else f"{value} ({lower} to {upper})"
+
+
+def estimate_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    """A row for each estimate, with columns value, se, lower and upper."""
+    index = pd.Index(list(estimates), name="quantity")
+    return pd.DataFrame(np.array(list(estimates.values()), float), index, list(Estimate._fields))
+
+
+def estimates_in(frame: pd.DataFrame) -> dict[str, Estimate]:
+    return {name: Estimate(*row) for name, row in zip(frame.index, frame[list(Estimate._fields)].to_numpy())}
 
 
 def estimate_table(rows: Iterable[tuple[str, Estimate, str]], level: float, heading: str = "") -> pd.DataFrame:

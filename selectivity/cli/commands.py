@@ -1,0 +1,14 @@
+"""The `selectivity` command."""
+
+from selectivity.cli.compare import compare
+from selectivity.cli.fit import export, fit
+from selectivity.cli.runner import application, start
+from selectivity.cli.simulate import plan, simulate
+
+app = application("Retention curves from trawl selectivity trials.")
+for command in (fit, compare, simulate, plan, export):
+    app.command()(command)
+
+
+def main() -> None:
+    start(app)

@@ -1,0 +1,309 @@
+"""A fitted retention model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from selectivity.core import checks
+from selectivity.core.arrays import Array
+from selectivity.core.checks import Pairs, Values
+from selectivity.core.errors import FitError, InputError
+from selectivity.core.record import Record
+from selectivity.data.trial import Trial
+from selectivity.model.estimate import Fitted, Problem
+from selectivity.model.quantities import MeanCurve, bands, indicators, side_by_side
+from selectivity.model.uncertainty import Estimate, Uncertainty
+from selectivity.output import fit_plots, fit_text
+from selectivity.output.page import Block, Figure, estimate_frame
+from selectivity.read.covariates import Covariates
+from selectivity.read.formula import Settings, column_name
+from selectivity.read.population import read_population
+from selectivity.read.tables import Source
+from selectivity.results import fit_checks
+from selectivity.results.difference import Difference
+from selectivity.results.result import Result
+from selectivity.results.selection import Selection
+
+MOST_DRAWS_KEPT = 10_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Result):
+    """What `fit` returns. Lengths are in `length_unit`, and the estimates hold at the covariates in `at`."""
+
+    _trial: Trial  # every haul; the covariates' trial has only those with fish
+    _covariates: Covariates
+    _problem: Problem
+    _fitted: Fitted
+    _uncertainty: Uncertainty
+    _record: Record
+    at: Settings
+    _replicates: int = 0
+    # Further parts of the answer that the options asked for: curves, indicators, influence, difference.
+    _extras: dict[str, Any] = field(default_factory=dict)
+    _title = "Size selection"
+
+    @property
+    def design(self) -> str:
+        return "unpaired" if self._trial.unpaired else self._trial.design
+
+    @property
+    def curve(self) -> str:
+        return self._problem.family.curve.name
+
+    @property
+    def method(self) -> str:
+        return self._problem.method
+
+    @property
+    def length_unit(self) -> str:
+        return self._trial.length_unit
+
+    @property
+    def loglik(self) -> float:
+        """With the binomial coefficients. For reml, the sum over each haul's own curve."""
+        return float(self._fitted.solution.loglik)
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self._problem.parameter_count - self.loglik)
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """Rows l25, l50, l75, sr, sel, fac and, where they apply, split and delta; columns value, se, lower, upper."""
+        return estimate_frame(self._estimates)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """Rows such as l50:Intercept, on the fit's scale. Where lengths are proportional to mesh, at the mean mesh."""
+        return estimate_frame(self._coefficients)
+
+    @property
+    def between_haul(self) -> pd.DataFrame:
+        """The covariance between hauls, on the same scale as the coefficients. Zero for a pooled fit."""
+        names = list(self._problem.family.names[: self._problem.family.varying])
+        return pd.DataFrame(self._fitted.solution.between, names, names)
+
+    @cached_property
+    def hauls(self) -> pd.DataFrame:
+        """Each haul fitted alone: its status, fish measured, log-likelihood, and L50 and SR at its own mesh."""
+        return fit_checks.haul_table(self)
+
+    @cached_property
+    def goodness(self) -> pd.Series:
+        """deviance, df, p_value and overdispersion, with sparse length classes merged."""
+        return fit_checks.goodness(self)
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """The observed and expected share, and the deviance residual, for each haul and length."""
+        return fit_checks.residuals(self)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """A Wald test of each formula term, given the others."""
+        return fit_checks.term_tests(self)
+
+    def influence(self) -> pd.DataFrame:
+        """L50 and SR without each haul in turn, and their shifts in standard errors."""
+        return self._influence
+
+    def predict(self, lengths: Values | None = None, at: Pairs = None) -> pd.DataFrame:
+        """Retention at these lengths, with its pointwise interval and simultaneous band (band_lower, band_upper)."""
+        points = self._classes if lengths is None else checks.values("lengths", lengths, least=0)
+        curve, size = self._curve_at(at), 2 + self._problem.family.curve.has_shape
+        logit, *band = bands(curve.logit_retention, self._uncertainty, points, self._span(30), size)
+        value = special.expit(logit.value)
+        limits = dict(zip(("lower", "upper", "band_lower", "band_upper"), special.expit([*logit[2:], *band])))
+        return pd.DataFrame({"length": points, "retention": value, "se": logit.se * value * (1 - value)} | limits)
+
+    def selection(self, mesh: float | None = None, at: Pairs = None) -> Selection:
+        """SEL and FAC with their uncertainty, at this mesh in mm, for `linkage` and `export`."""
+        meshes = self._covariates.meshes
+        if meshes is None:
+            raise InputError("SEL needs the trial's mesh. Give it with --mesh (in mm), or in a mesh column.")
+        given = dict(checks.pairs("at", at))
+        if mesh is not None and self._covariates.follows_mesh:
+            given["mesh"] = mesh
+        settings, uncertainty = self._settings(given), self._uncertainty
+        quantities = self._covariates.curve(self._problem.family, settings).quantities()
+
+        def parts(theta: Array) -> Array:
+            return np.stack([quantities[name](theta) for name in ("sel", "fac", "delta") if name in quantities], -1)
+
+        sel, fac, *delta = parts(uncertainty.theta[None])[0]
+        if not (sel > 0 and fac > 1):
+            raise FitError("The fitted L50 or SR is not above 0 at these covariates, so there is no SEL or FAC.")
+        draws = None if uncertainty.draws is None else parts(uncertainty.draws[:MOST_DRAWS_KEPT])
+        return Selection(
+            sel,
+            fac,
+            self.curve,
+            delta[0] if delta else None,
+            settings["mesh"] if mesh is None else mesh,
+            (meshes.min(), meshes.max()),
+            uncertainty.covariance_of(parts),
+            uncertainty.df if np.isfinite(uncertainty.df) else None,
+            None if draws is None else draws[(draws[:, 0] > 0) & (draws[:, 1] > 1)],
+            self._record.origin()
+            | {"design": self.design, "method": self.method, "at": settings, "warnings": self.warnings},
+            tuple(self._record.inputs),
+        )
+
+    def difference(self, versus: "Fit | Pairs", at: Pairs = None) -> Difference:
+        """This gear less another: other covariate values in this fit, or a fit to other hauls."""
+        settings = self._settings(at)
+        ours = self._curve_at(settings)
+        if not isinstance(versus, Fit):
+            other = self._settings(settings | {column_name(k): v for k, v in checks.pairs("versus", versus)}, "versus")
+            theirs = self._curve_at(other)
+            if np.array_equal(ours.row, theirs.row) and ours.stretch == theirs.stretch:
+                raise InputError("versus: these are the covariates of the estimates themselves. Change one, or --at.")
+            apart = [
+                {name: each[name] for name in settings if settings[name] != other[name]} for each in (settings, other)
+            ]
+            return Difference.of(ours, theirs, self._uncertainty, self._classes, self.length_unit, self._record, apart)
+        if versus.length_unit != self.length_unit:
+            raise InputError(f"One fit has lengths in {self.length_unit} and the other in {versus.length_unit}.")
+        variances = self._estimates["l50"].se ** 2, versus._estimates["l50"].se ** 2
+        both = side_by_side(self._uncertainty, versus._uncertainty, variances)
+        record = self._record.fork()
+        record.absorb(versus._record.fork())
+        ours = ours.padded(0, len(versus._uncertainty.theta))
+        theirs = versus._curve_at(None).padded(len(self._uncertainty.theta), 0)
+        return Difference.of(ours, theirs, both, self._classes, self.length_unit, record, None)
+
+    def indicators(
+        self, landing_size: float, population: "Source | None" = None, weight_b: float = 3.0, at: Pairs = None
+    ) -> pd.DataFrame:
+        """The shares of undersized and of legal fish retained, and the discard ratio, by number and by weight.
+
+        The population, a table of length and number, is by default the fish that met the gear in this trial.
+        It is taken as known. Weight is proportional to length to the power weight_b.
+        """
+        size, power = (
+            checks.number("landing_size", landing_size, above=0),
+            checks.number("weight_b", weight_b, above=0, most=5),
+        )
+        if population is None:
+            lengths, numbers = self._population
+        else:
+            lengths, numbers = read_population(population, self.length_unit, self._record)
+        present = lengths[numbers > 0]
+        if not present.min() < size <= present.max():
+            raise InputError(
+                f"landing_size: {size:g} {self.length_unit} does not divide the population, whose lengths run from "
+                f"{present.min():g} to {present.max():g}."
+            )
+        curve, found = self._curve_at(at), {}
+        for basis, amounts in (("number", numbers), ("weight", numbers * lengths**power)):
+            found |= {
+                f"{name}_{basis}": each
+                for name, each in indicators(curve, self._uncertainty, lengths, amounts, size).items()
+            }
+        return estimate_frame(found)
+
+    def _settings(self, at: Pairs, option: str = "at") -> Settings:
+        """The fit's own covariates, but for those given."""
+        given = {column_name(name): value for name, value in checks.pairs(option, at)}
+        if not given:
+            return self.at
+        record = Record()
+        settings = self._covariates.settings(self.at | given, record, option)
+        replace(record, warnings=[text for text in record.warnings if text not in self._record.warnings]).announce()
+        self._record.absorb(record)
+        return settings
+
+    def _curve_at(self, at: Pairs) -> MeanCurve:
+        return self._covariates.curve(self._problem.family, self._settings(at))
+
+    def _span(self, count: int) -> Array:
+        return np.linspace(*self._trial.length_range, count)
+
+    @property
+    def _population(self) -> tuple[Array, Array]:
+        """The lengths and raised numbers of the fish that met the gear."""
+        lengths, first, second = self._trial.counts.by_length()
+        return lengths, second if self._problem.family.paired else first + second
+
+    @property
+    def _classes(self) -> Array:
+        lengths = self._trial.counts.by_length()[0]
+        return lengths if len(lengths) <= 200 else self._span(200)
+
+    @cached_property
+    def _estimates(self) -> dict[str, Estimate]:
+        return self._curve_at(None).estimates(self._uncertainty)
+
+    @cached_property
+    def _coefficients(self) -> dict[str, Estimate]:
+        names = self._covariates.names(self._problem.family)
+        return {name: self._uncertainty.estimate(lambda theta, j=j: theta[:, j]) for j, name in enumerate(names)}  # type: ignore[misc]
+
+    @cached_property
+    def _influence(self) -> pd.DataFrame:
+        return fit_checks.influence(self)
+
+    @property
+    def _failed(self) -> int:
+        return 0 if self._uncertainty.draws is None else self._replicates - len(self._uncertainty.draws)
+
+    def _answer(self) -> list[Block]:
+        return fit_text.answer(self)
+
+    def _details(self) -> list[Block]:
+        return fit_text.details(self)
+
+    def _methods(self) -> str:
+        return fit_text.methods(self)
+
+    def _json(self) -> dict[str, Any]:
+        nothing = Estimate(*[np.nan] * 4)
+        extras = {name: part for name, part in self._extras.items() if isinstance(part, pd.DataFrame)}
+        if "indicators" in extras:
+            extras["indicators"] = extras["indicators"].to_dict("index")
+        if "difference" in self._extras:
+            extras["difference"] = self._extras["difference"]._json()
+        return {
+            "design": self.design,
+            "curve": self.curve,
+            "method": self.method,
+            "scale": self._problem.family.scale,
+            "length_unit": self.length_unit,
+            "level": self._uncertainty.level,
+            "df": self._uncertainty.df,
+            "at": self.at,
+            "loglik": self.loglik,
+            "aic": self.aic,
+            "estimates": self._estimates
+            | {name: nothing for name in ("split", "delta") if name not in self._estimates},
+            "coefficients": self._coefficients,
+            "between_haul": {"names": list(self.between_haul), "cov": self.between_haul.to_numpy()},
+            "hauls": fit_checks.hauls_json(self.hauls),
+            "goodness": self.goodness.to_dict(),
+            "tests": self.tests,
+            "bootstrap": {"replicates": self._replicates, "failed": self._failed} if self._replicates else None,
+            "retention": self.predict(),
+        } | extras
+
+    def _tables(self) -> dict[str, Callable[[], pd.DataFrame]]:
+        tables = {
+            "estimates": self.estimates.reset_index,
+            "coefficients": lambda: self.coefficients.reset_index(),
+            "retention": self.predict,
+            "hauls": lambda: self.hauls.reset_index(),
+            "residuals": lambda: self.residuals,
+        }
+        frames = {name: part for name, part in self._extras.items() if isinstance(part, pd.DataFrame)}
+        frames |= {"tests": self.tests} if len(self.tests) else {}
+        frames |= {"indicators": frames["indicators"].reset_index()} if "indicators" in frames else {}
+        frames |= {"difference": self._extras["difference"].table()} if "difference" in self._extras else {}
+        return tables | {name: frame.copy for name, frame in frames.items()}
+
+    def _figures(self) -> dict[str, Figure]:
+        return fit_plots.figures(self) | (self._extras["difference"]._figures() if "difference" in self._extras else {})

@@ -1,0 +1,131 @@
+"""Exporting a selection to assessment tools."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from selectivity.core import checks
+from selectivity.core.arrays import Array
+from selectivity.core.checks import Values
+from selectivity.core.errors import InputError
+from selectivity.core.record import Record, quietly
+from selectivity.model.conventions import TOOLS
+from selectivity.model.curves import CURVES
+from selectivity.model.uncertainty import from_draws
+from selectivity.output.page import estimate_frame, percent
+from selectivity.results.export import Export
+from selectivity.results.fit import Fit
+from selectivity.results.selection import Selection, central, check_use, is_uncertain, load_selection, sample
+from selectivity.tasks.fit import fit
+
+_DRAWS = 4000
+
+
+def export(
+    selection: "Selection | Fit | str | os.PathLike[str]",
+    *,
+    to: str | None = None,
+    mesh: float | None = None,
+    lengths: Values | None = None,
+    ages: Values | None = None,
+    linf: float | None = None,
+    k: float | None = None,
+    t0: float = 0.0,
+    length_cv: float = 0.1,
+    length_unit: str = "cm",
+    level: float = 0.95,
+    seed: int | None = 1,
+) -> Export:
+    """Give a selection as another tool takes it, or as retention at length or age.
+
+    Args:
+        selection: a Selection, a Fit, a selection file, or a haul file to fit with the defaults.
+        to: "ss3", "mizer", "lbspr", "tropfishr", "length" or "age". By default every tool, unless lengths or
+            ages are given.
+        mesh: in mm; by default the selection's own.
+        lengths, ages: where to give the retention. Ages are exact: use 1.5, 2.5, … for the middle of each year.
+        linf, k, t0, length_cv: von Bertalanffy growth and the CV of length at age, for retention at age.
+        length_unit: of the lengths given and returned.
+
+    >>> export(Selection(sel=3.0, fac=1.1), to="mizer", mesh=100).parameters["mizer"].value.round(6).tolist()
+    [27.0, 30.0]
+    """
+    record = Record.of(locals(), "selection")
+    to = to or ("age" if ages is not None else "length" if lengths is not None else "all")
+    to = checks.choice("to", "ss3" if to.lower() in ("ss", "stock-synthesis") else to, [*TOOLS, "all", "length", "age"])
+    unit, level = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT), checks.confidence(level)
+    gear = selection.selection(mesh) if isinstance(selection, Fit) else selection_from(selection, record)
+    mesh = checks.number("mesh", gear.mesh if mesh is None else mesh, above=0)
+    check_use(gear, mesh, record)
+    rows = np.vstack([central(gear), sample(gear, _DRAWS * is_uncertain(gear), checks.seed_of(seed))])
+    curve, l50 = CURVES[gear.curve], rows[:, 0] * mesh / checks.MM_PER_UNIT[unit]
+    l75, kappa = l50 * rows[:, 1], rows[:, 2]
+
+    def retained(points: Array, weights: Array) -> tuple[float, ...]:
+        values = curve.retention(points, l50[:, None], l75[:, None], kappa[:, None]) @ weights
+        return from_draws(values[0], values[1:], level)
+
+    reach = 8 * (l75[0] - l50[0])
+    fine = np.linspace(max(0, l50[0] - reach), l50[0] + reach, 2001)
+    logistics, parameters, departure = {"length": fine}, {}, {}
+    for name in TOOLS if to == "all" else [to] if to in TOOLS else []:
+        tool = TOOLS[name]
+        other = curve.length_at(tool.share, l50, l75, kappa)
+        parameters[name] = estimate_frame(
+            {key: from_draws(v[0], v[1:], level) for key, v in tool.parameters(l50, other).items()}
+        )
+        logistics[name] = special.expit(special.logit(tool.share) * (fine - l50[0]) / (other[0] - l50[0]))
+        departure[name] = float(np.abs(logistics[name] - gear.retention(fine, mesh, unit)).max().round(9))
+        if departure[name] > 0.05:
+            record.warn(
+                f"{tool.title}'s logistic is up to {percent(departure[name])} from the {gear.curve} curve. Consider --to length."
+            )
+    if to == "age":
+        exact, means = _growth(ages, linf, k, t0)
+        # Even steps in length, since a steep curve defeats Gauss–Hermite points.
+        z = np.linspace(-5, 5, 301)
+        spread, weights = 1 + checks.number("length_cv", length_cv, least=0, most=0.5) * z, special.softmax(-(z**2) / 2)
+        found, index = [retained(mean * spread, weights) for mean in means], {"age": exact, "length": means}
+        record.note(f"Lengths at age are normal, with a CV of {length_cv:g}.")
+    else:
+        step = 10 ** np.floor(np.log10(reach / 8))
+        points = (
+            np.unique(np.round(fine / step) * step).round(9)
+            if lengths is None
+            else checks.values("lengths", lengths, least=0)
+        )
+        found, index = [retained(point, np.ones(1)) for point in points[:, None]], {"length": points}
+    table = pd.DataFrame(index | dict(zip(("retention", "se", "lower", "upper"), np.array(found).T)))
+    record.announce()
+    return Export(mesh, unit, parameters, departure, table, gear.curve, pd.DataFrame(logistics), level, record)
+
+
+def selection_from(source: "Selection | str | os.PathLike[str]", record: Record) -> Selection:
+    """A Selection as it is, from its file, or from hauls fitted with the defaults."""
+    if isinstance(source, Selection):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"selection: {source!r} is not a path or a Selection.")
+    path = Path(source)
+    if path.suffix.lower() == ".json":
+        return load_selection(path, record)
+    with quietly():
+        fitted = fit(path)
+    record.absorb(fitted._record, f"{path.name}: ")
+    try:
+        return fitted.selection()
+    except InputError:
+        raise InputError(
+            f"{path} has no mesh column. Add one, or save a selection with `selectivity fit --mesh`."
+        ) from None
+
+
+def _growth(ages: Values | None, linf: float | None, k: float | None, t0: float) -> tuple[Array, Array]:
+    if ages is None or linf is None or k is None:
+        raise InputError("Retention at age needs --ages, --linf and --k.")
+    exact = checks.values("ages", ages, least=0)
+    since = np.maximum(exact - checks.number("t0", t0), 0)
+    return exact, checks.number("linf", linf, above=0) * -np.expm1(-checks.number("k", k, above=0) * since)
