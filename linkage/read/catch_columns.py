@@ -19,26 +19,34 @@ _THOUSANDS = re.compile(r"(?<![\d.,])(1[ ,.']?)?000s?\b|thousand|million", re.IG
 
 def length_unit_of(table: Table, given: str | None) -> str:
     """The unit asked for, else the one in the length column's header, else cm."""
-    if given is not None:
-        return checks.choice("length_unit", given, checks.MM_PER_UNIT)
-    return "mm" if table.length_factor("length", "cm") == 0.1 else "cm"
+    factors = table.length_factor("length", "mm"), table.length_factor("length", "cm")
+    stated = {(1.0, 0.1): "mm", (10.0, 1.0): "cm"}.get(factors)
+    unit = (stated or "cm") if given is None else checks.choice("length_unit", given, checks.MM_PER_UNIT)
+    if stated not in (None, unit):
+        raise InputError(
+            f"{table.name}, column {table.headers['length']}: the header contradicts --length-unit {unit}."
+        )
+    return unit
 
 
 def class_middles(table: Table, name: str, measured: str | None, record: Record) -> tuple[Array, float]:
-    """The middle of each row's class of length or age, and the width of the narrowest class."""
-    low, high = table.classes(name)
-    middles, steps = table.midpoints(name), np.diff(np.unique(low))
-    spans = 2 * (middles - low)
-    width = float(steps.min()) if steps.size else float(spans.max()) or 1.0
+    """The middle of each row's class of length or age, and the usual width of a class."""
+    (low, high), middles = table.classes(name), table.midpoints(name)
+    starts, first = np.unique(low, return_index=True)
+    width = _commonest(np.diff(starts), 1.0)
     if measured is None or checks.choice("measured", measured, ("below", "nearest")) == "nearest":
         return middles, width
-    # "20-24" before "25-29" runs up to 25, while "20-25" before "25-30" is already whole.
-    shift = np.maximum(width - spans, 0) / 2
-    if shift.any():
-        record.note(
-            f"Each {name} was recorded to the unit below: {shift.max():g} was added to reach its class's middle."
-        )
-    return middles + shift, width
+    # "20" before "21", and "20-24" before "25-29", run up to the next class; "20-25" before "25-30" is already whole.
+    ends = np.where(np.isfinite(high), high, low)[first]
+    half = max(_commonest(starts[1:] - ends[:-1], 0.0), 0.0) / 2
+    if half:
+        record.note(f"Each {name} was recorded to the class below, so {half:g} was added to it.")
+    return middles + half, width
+
+
+def _commonest(steps: Array, default: float) -> float:
+    distinct, times = np.unique(steps.round(9), return_counts=True)
+    return float(distinct[times.argmax()]) if steps.size else default
 
 
 def lengths_in(table: Table, unit: str, measured: str | None, record: Record) -> tuple[Array, float]:

@@ -1,17 +1,17 @@
 """A gear's selection, from wherever a user keeps it."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from selectivity.core import checks
-from selectivity.core.errors import InputError, SelectivityWarning
+from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.text import path_from
-from selectivity.results.selection import Selection, check_use, load_selection
+from selectivity.results.selection import Selection, check_use
+from selectivity.tasks.export import selection_from
 
 GearSource: TypeAlias = "Selection | str | os.PathLike[str] | Mapping[str, Any]"
 
@@ -36,22 +36,8 @@ class Selections:
             return self._named[str(source)]
         path = path_from(folder, os.fspath(source))
         if path.resolve() not in self._read:
-            self._read[path.resolve()] = self._load(path)
+            self._read[path.resolve()] = selection_from(path, self._record)
         return self._read[path.resolve()]
-
-    def _load(self, path: Path) -> Selection:
-        if path.suffix.lower() == ".json":
-            return load_selection(path, self._record)
-        from selectivity import fit
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SelectivityWarning)
-            fitted = fit(path)
-        self._record.absorb(fitted._record, f"{path.name}: ")
-        try:
-            return fitted.selection()
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
 
 
 @dataclass(frozen=True)

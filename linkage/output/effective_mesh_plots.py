@@ -1,0 +1,59 @@
+"""The figures of an effective-mesh result."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from linkage.data.study import PARTS
+from linkage.output.effective_mesh_text import stated
+from selectivity.output.drawing import BLUE, grid_shape, label, literal, panels, style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from linkage.results.effective_mesh import EffectiveMesh
+
+COLUMNS = 3
+_NAMES = {"mesh": "gear", "discard": "kept"}
+
+
+def landings(result: "EffectiveMesh", ax: "Axes") -> None:
+    problem = result._fit.model.problem
+    by_fleet = result.landings.groupby("fleet", sort=False)
+    axis = "Age (years)" if problem.landings.by == "age" else f"Length ({problem.stock.length_unit})"
+    for panel, (name, rows) in zip(panels(ax, len(by_fleet), grid_shape(len(by_fleet), COLUMNS)), by_fleet):
+        lower, widths = rows["lower"].to_numpy(), (rows["upper"] - rows["lower"]).to_numpy(copy=True)
+        if plus := np.isinf(widths[-1]):
+            widths[-1] = widths[-2]
+        observed, fitted = (100 * rows[column] / rows["observed"].sum() for column in ("observed", "fitted"))
+        panel.bar(lower, observed, widths, align="edge", color="#C8C8C8", edgecolor="white", lw=0.3, label="observed")
+        panel.plot(lower + widths / 2, fitted, color=BLUE, marker="o", markersize=2.5, label="fitted")
+        label(panel, axis + "; last is a plus group" * bool(plus), "Share of the number landed (%)")
+        panel.set_title(_title(result, name), fontsize="medium")
+    ax.legend(frameon=False, fontsize="small")
+
+
+def curves(result: "EffectiveMesh", ax: "Axes") -> None:
+    fit, stock = result._fit, result._fit.model.problem.stock
+    lengths, unit = np.linspace(0, stock.linf, 500), stock.length_unit
+    places, lines = panels(ax, len(fit.fleets), grid_shape(len(fit.fleets), COLUMNS)), {}
+    for panel, fleet in zip(places, fit.fleets):
+        landed = fleet.rates(lengths, unit).landed / (fleet.f or 1)
+        lines["landed"] = panel.fill_between(lengths, landed, color="#DDDDDD", lw=0)
+        hidden = result.estimates[fit.bounded]["part"].get(fleet.name)
+        for part, shape in fleet.shapes(unit).items():
+            if part != hidden:
+                (line,) = panel.plot(lengths, shape.at(lengths), **style(("mesh", *PARTS).index(part)))
+                lines[_NAMES.get(part, part)] = line  # type: ignore[assignment]
+        label(panel, f"Length ({unit})", "Share")
+        panel.set(xlim=(0, stock.linf), ylim=(0, 1.03))
+        panel.set_title(_title(result, fleet.name), fontsize="medium")
+    ax.legend(lines.values(), lines.keys(), fontsize="x-small", loc="lower right", edgecolor="none")
+
+
+def _title(result: "EffectiveMesh", name: str) -> str:
+    if name not in result.estimates.index:
+        return literal(name)
+    row = result.estimates.loc[name]
+    part = "" if row["part"] == "mesh" else f"{row['part']} L50 "
+    return literal(f"{name}: {part}{stated(row, result._fit.model.problem.stock.length_unit)[0]}")

@@ -1,0 +1,177 @@
+"""The words of an effective-mesh result."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from selectivity.core.checks import listing
+from selectivity.model.uncertainty import Estimate
+from selectivity.output.page import Block, Heading, figures, level_name, percent, plural, shown
+
+if TYPE_CHECKING:
+    from linkage.results.effective_mesh import EffectiveMesh
+
+_INPUTS = {"linf": "L∞", "k": "K", "m": "M", "f": "F", "sel": "SEL", "fac": "FAC − 1"}
+_POOR_FIT = 0.15  # the share of a fleet's landings in the wrong group; noise with a CV of 40% gives about this
+
+
+def estimate_in(row: pd.Series) -> Estimate:
+    return Estimate(*row[list(Estimate._fields)])
+
+
+def stated(row: pd.Series, length_unit: str) -> tuple[str, str]:
+    """An estimate and its interval, or the bound that stands in for them."""
+    unit = "mm" if row["part"] == "mesh" else length_unit
+    if row["bound"] == "undetermined":
+        return "not determined", "–"
+    if row["bound"]:
+        return f"at {'most' if row['bound'] == 'upper' else 'least'} {figures(row[row['bound']], 3)} {unit}", "–"
+    estimate = estimate_in(row)
+    if estimate.upper - estimate.lower < 1e-4 * estimate.value:
+        return f"{figures(estimate.value)} {unit}", "within 0.01%"
+    return shown(estimate, unit)
+
+
+def answer(result: "EffectiveMesh") -> list[Block]:
+    problem = result._fit.model.problem
+    what = "Effective mesh sizes" if (result.estimates["part"] == "mesh").all() else "Estimates"
+    blocks: list[Block] = [
+        f"{what} from the landings of {plural(result.landings['fleet'].nunique(), 'fleet')} in "
+        f"{len(result.landings)} {problem.landings.by} groups:",
+        _estimates(result),
+        f"The intervals allow for {_error_sources(result)}. They take growth, mortality and the other curves as known.",
+        Heading("Fit"),
+        _fit(result),
+        "Misplaced is the share of a fleet's landings that the fit puts in the wrong group.",
+    ]
+    if (count := len(result._fit.rivals)) > 1:
+        blocks += [Heading(f"The sum of squares has {count} minima"), _minima(result)]
+    if result.maximum is not None:
+        rows = [(name, *stated(row, "")) for name, row in result.maximum.iterrows()]
+        blocks += [
+            Heading("Maximum effective mesh"),
+            "With full recruitment, no de-recruitment and no discards:",
+            pd.DataFrame(rows, columns=["fleet", "mesh", f"{level_name(result._level)} interval"]),
+        ]
+    if result.sensitivity is not None:
+        table = _wide(result.sensitivity, "input", "change").map(percent, signed=True).rename(index=_INPUTS)
+        blocks += [Heading("Change in the estimate when an input rises 10%"), _labelled(table, "input")]
+    if result.noise is not None:
+        table = _wide(result.noise, "catch_cv", "cv").map(percent).rename(index=percent)
+        blocks += [
+            Heading("CV of the estimate when the landings are noisy"),
+            _labelled(table, "CV of landings"),
+            f"On average the estimate's CV is {figures(result.noise['ratio'].mean(), 2)} times that of the landings.",
+        ]
+    return blocks
+
+
+def _error_sources(result: "EffectiveMesh") -> str:
+    fitted = " and for the errors of the fitted selection" * bool(result._fit.gear_slopes.any())
+    return f"the scatter of the landings{fitted}"
+
+
+def _estimates(result: "EffectiveMesh") -> pd.DataFrame:
+    unit, rows = result._fit.model.problem.stock.length_unit, []
+    for name, row in result.estimates.iterrows():
+        given, l50 = result.fleets.loc[name, ["given_mesh", "l50"]]
+        rows.append(
+            (
+                name,
+                "mesh" if row["part"] == "mesh" else f"{row['part']} L50",
+                *stated(row, unit),
+                f"{figures(l50, 3)} {unit}" if np.isfinite(l50) else "–",
+                f"{given:g} mm" if np.isfinite(given) else "–",
+            )
+        )
+    columns = ["fleet", "of", "estimate", f"{level_name(result._level)} interval", "L50", "mesh given"]
+    table = pd.DataFrame(rows, columns=columns)
+    return table.drop(columns="of") if (table["of"] == "mesh").all() else table
+
+
+def _fit(result: "EffectiveMesh") -> pd.DataFrame:
+    names = {"observed_share": "share of landings", "fitted_share": "fitted share", "misfit": "misplaced"}
+    table = result.fleets[list(names)].map(percent).rename(columns=names)
+    table.insert(
+        0, "F, split" if result._fit.model.problem.split_f else "F", result.fleets["f"].map(lambda f: figures(f, 3))
+    )
+    return table.reset_index()
+
+
+def _minima(result: "EffectiveMesh") -> pd.DataFrame:
+    table = _labelled(_wide(result.minima, "minimum", "value").map(figures).rename(index=str), "minimum")
+    table.insert(1, "sum of squares", result._fit.minima.squares, allow_duplicates=True)
+    table.insert(2, "fits as well", np.where(result._fit.rivals, "yes", "no"), allow_duplicates=True)
+    return table.head(6)
+
+
+def _wide(table: pd.DataFrame, rows: str, values: str) -> pd.DataFrame:
+    """A column for each fleet."""
+    fleets = table["fleet"].unique()
+    return pd.DataFrame(table[values].to_numpy().reshape(-1, len(fleets)), table[rows][:: len(fleets)], fleets)
+
+
+def _labelled(table: pd.DataFrame, heading: str) -> pd.DataFrame:
+    return table.rename_axis(heading).reset_index(allow_duplicates=True)
+
+
+def details(result: "EffectiveMesh") -> list[Block]:
+    return [Heading(f"Landings by {result._fit.model.problem.landings.by}"), result.landings]
+
+
+def fit_warnings(result: "EffectiveMesh") -> Iterator[str]:
+    fit, problem = result._fit, result._fit.model.problem
+    for name, row in result.estimates[fit.bounded].iterrows():
+        what = "mesh" if row["part"] == "mesh" else f"{row['part']} L50"
+        hidden = " Discarding, recruitment or the range of the groups hides the gear's curve."
+        yield (
+            f"fleet {name}: the landings give no estimate of the {what}: it is "
+            f"{stated(row, problem.stock.length_unit)[0]}.{hidden * (what == 'mesh' and row['bound'] == 'upper')}"
+        )
+    if fit.rivals[1:].any():
+        yield "More than one minimum fits the landings about equally well. The intervals span them all."
+    if not fit.minima.converged[0]:
+        yield "The search stopped before it had converged. Treat the estimates as rough."
+    if np.isnan(fit.df):
+        yield "There are too few groups with landings to measure their scatter, so there are no intervals."
+    causes = "Look at the figure of the landings, and check growth, mortality and the fleets' other curves."
+    poor = result.fleets[result.fleets["misfit"] > _POOR_FIT]
+    if len(poor):
+        shares = listing(f"{percent(share, places=0)} of {name}" for name, share in poor["misfit"].items())
+        yield f"The fit is poor: it puts in the wrong group {shares}. {causes}"
+    elif _runs(result) > 2.5 and result.fleets["misfit"].max() > 0.02:
+        yield f"The fit is poor: it runs above or below the landings for many groups on end. {causes}"
+    shares = result.fleets[result.fleets["observed_share"] > 0]
+    apart = (shares["fitted_share"] / shares["observed_share"] - 1).abs() > np.maximum(0.1, 2 * shares["misfit"].min())
+    if apart.any() and problem.weighting == "total":
+        yield (
+            f"The fitted share of the landings is far from the observed for {listing(shares.index[apart])}, which "
+            "distorts the estimates. Check each fleet's f, or use --split-f or --weighting fleet."
+        )
+
+
+def _runs(result: "EffectiveMesh") -> float:
+    """The correlation of neighbouring groups' residuals, in standard errors. Noise gives none; a wrong model does."""
+    observed, fitted = result.landings[["observed", "fitted"]].to_numpy().T
+    members = result._fit.model.members
+    residuals = (observed - fitted) / np.sqrt(np.maximum((observed + fitted) * (members @ observed @ members), 1e-300))
+    products = (residuals[1:] * residuals[:-1])[np.diff(result._fit.model.problem.landings.fleet) == 0]
+    return float(products.sum() / np.sqrt(max((products**2).sum(), 1e-300)))
+
+
+def methods(result: "EffectiveMesh") -> str:
+    problem = result._fit.model.problem
+    stock, total = problem.stock, "the total of all fleets" if problem.weighting == "total" else "each fleet's total"
+    split = " The fleets' summed F was divided so that their shares of the landings matched those observed."
+    return (
+        "Effective mesh sizes were estimated by STEP 1 of Hoydal, Rørvik and Sparre (1980). A year class with von "
+        f"Bertalanffy growth (L∞ = {stock.linf:g} {stock.length_unit}, K = {stock.k:g}, t0 = {stock.t0:g}) was "
+        f"followed from age {stock.first_age:g} to {stock.last_age:g} in a steady state. Each fleet's unknown curve "
+        f"was stretched in length to minimise the squared differences between predicted and observed numbers landed "
+        f"by {problem.landings.by}, both relative to {total}, from several starts.{split * problem.split_f} "
+        f"The {level_name(result._level)} intervals come from the profile of the sum of squares, with the variance "
+        f"of the landings modelled as a power of their mean, and allow for {_error_sources(result)}. A value whose "
+        "interval reached the end of the search range is reported as a bound."
+    )

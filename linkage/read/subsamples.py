@@ -1,0 +1,136 @@
+"""Raising the fish that were measured to all the fish of their trip."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkage.read import catch_columns as columns
+from selectivity.core.arrays import Array, ratio
+from selectivity.core.checks import MM_PER_UNIT
+from selectivity.core.errors import InputError
+from selectivity.core.record import Record
+from selectivity.read.table import Table
+
+
+@dataclass(frozen=True)
+class LengthWeight:
+    """Weight in kg = a · length^b. `a` is NaN when it was not given."""
+
+    a: float
+    b: float
+
+    def relative(self, length: Array) -> Array:
+        return length**self.b
+
+    def check(self, length: float, unit: str, record: Record) -> None:
+        """An a for grams, or for the other unit of length, is out by a factor of about 1000."""
+        weight = self.a * length**self.b
+        if not (1e-7 < weight / (length * MM_PER_UNIT[unit] / 10) ** 3 < 2e-3 or np.isnan(weight)):
+            record.warn(
+                f"By weight_a and weight_b, a fish of {length:.3g} {unit} weighs {weight:.3g} kg. They must give kg from"
+                f" a length in {unit}: divide an a for grams by 1000."
+            )
+
+
+def raise_subsamples(
+    table: Table, count: Array, length: Array, part: Array, hauls: list[Array], weight: LengthWeight, record: Record
+) -> tuple[Array, Array]:
+    """The number and the weight (NaN if it cannot be known) of the fish that each row stands for.
+
+    A part is a trip's kept or discarded fish; a sample is one haul's share of a part.
+    """
+    ways = [name for name in ("sampled_weight", "fraction", "raising") if name in table]
+    if len(ways) > 1:
+        raise InputError(
+            f"{table.name}: both {table.headers[ways[0]]} and {table.headers[ways[1]]} say how much was measured. Leave"
+            f" one out with --column ignore={table.headers[ways[1]]}."
+        )
+    number, relative = count * _stated_factor(table, count), weight.relative(length)
+    if "total_weight" not in table and "sampled_weight" not in table:
+        if np.isnan(weight.a):
+            record.note("The weights are not known: they need --weight-a and --weight-b, or weights in the table.")
+        return number, number * weight.a * relative
+    sample, first = columns.group_rows(len(table), [part, *hauls])
+    total, bulk = _sample_weight(table, "total_weight", sample, first, record), np.bincount(sample, count * relative)
+    table.refuse("total_weight", np.isnan(total)[sample] & (count > 0), "where the sample's total weight is needed.")
+    table.refuse("total_weight", (total == 0)[sample] & (count > 0), "cannot be right: fish were measured.")
+    total = np.nan_to_num(total)
+    if not {"fraction", "raising"} & set(ways):
+        number = (
+            count
+            * np.nan_to_num(
+                ratio(total, _measured_weight(table, sample, first, total, bulk * weight.a, count, record))
+            )[sample]
+        )
+    if np.isnan(weight.a):
+        record.note(f"Within a sample, weight was shared among the lengths in proportion to length^{weight.b:g}.")
+    weights = number * relative * np.nan_to_num(ratio(total, np.bincount(sample, number * relative)))[sample]
+    # Hauls that were weighed but not measured take the lengths of the trip's other hauls.
+    weighed, measured = np.bincount(part[first], total), np.bincount(part[first], total * (bulk > 0))
+    unmeasured = ((weighed > 0) & (measured == 0))[part] & (total > 0)[sample]
+    table.refuse(
+        "total_weight", unmeasured, "has no measured fish of its kind in the trip. Measure some, or leave the trip out."
+    )
+    if (weighed > measured).any():
+        record.note("Hauls that were weighed but not measured were given the lengths of their trip's other hauls.")
+    spread = np.nan_to_num(ratio(weighed, measured))[part]
+    return number * spread, weights * spread
+
+
+def _stated_factor(table: Table, count: Array) -> Array:
+    if "raising" in table:
+        factor = table.numbers("raising", blank=0.0, most=1e12)
+        table.refuse(
+            "raising", (factor < 1) & (count > 0), "is not 1 or more. If it is a fraction, name the column fraction."
+        )
+        return factor
+    if "fraction" not in table:
+        return np.ones(len(table))
+    fraction = table.numbers("fraction", blank=0.0)
+    table.refuse(
+        "fraction",
+        ((fraction < 1e-12) | (fraction > 1)) & (count > 0),
+        "is not between 0 and 1. If it is a percentage, divide by 100; if a raising factor, name the column raising.",
+    )
+    return 1 / np.where(count > 0, fraction, 1)
+
+
+def _sample_weight(table: Table, name: str, sample: Array, first: Array, record: Record) -> Array:
+    """A weight that belongs to a whole sample, and is typed on every row of it or on one."""
+    table.require(name)
+    values, found = columns.kilograms(table, name, record, np.nan), np.full(len(first), np.nan)
+    given = np.flatnonzero(~np.isnan(values))[::-1]
+    found[sample[given]] = values[given]
+    table.refuse(
+        name,
+        ~np.isnan(values) & (values != found[sample]),
+        "differs from an earlier row of the same sample. It is the weight of the whole sample, not of one length. If"
+        " these are two samples, tell them apart by trip or, for an observer, by haul.",
+    )
+    return found
+
+
+def _measured_weight(
+    table: Table, sample: Array, first: Array, total: Array, predicted: Array, count: Array, record: Record
+) -> Array:
+    """The weight of each sample's measured fish: as weighed, or else from their lengths."""
+    if "sampled_weight" not in table:
+        if np.isnan(predicted).all():
+            raise InputError(
+                f"{table.name} has total_weight, but nothing to say how much of it was measured. Add a column"
+                " sampled_weight or fraction, or give --weight-a and --weight-b."
+            )
+        table.refuse(
+            "total_weight",
+            (predicted > 2 * total)[sample],
+            "is under half of what the measured fish weigh by weight_a and weight_b, which must give kg.",
+        )
+        return predicted
+    sampled = _sample_weight(table, "sampled_weight", sample, first, record)
+    table.refuse("sampled_weight", ~(sampled > 0)[sample] & (count > 0), "where the measured fish's weight is needed.")
+    table.refuse("sampled_weight", (sampled > total * (1 + 1e-9))[sample], "is more than the total weight.")
+    if predicted.sum() > 0 and not 0.7 < (times := predicted.sum() / np.nansum(sampled)) < 1.4:
+        record.warn(
+            f"By weight_a and weight_b, the measured fish weigh {times:.3g} times their sampled_weight. Check the units."
+        )
+    return sampled

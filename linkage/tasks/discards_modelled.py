@@ -1,0 +1,74 @@
+"""The model method of `linkage discards`."""
+
+from typing import Any
+
+import numpy as np
+
+from linkage.model.cohort import Growth
+from linkage.model.discard_model import KnifeEdges
+from linkage.results.discards import ModelledDiscards
+from selectivity.core import checks
+from selectivity.core.errors import FitError, InputError
+from selectivity.core.record import Record
+
+
+def modelled(options: dict[str, Any], record: Record) -> ModelledDiscards:
+    def optional(name: str, default: float = np.nan, **bounds: float) -> float:
+        return default if options[name] is None else checks.number(name, options[name], **bounds)
+
+    z = checks.number("z", options["z"], least=0.001, most=100)
+    growth = Growth(
+        optional("linf", above=0), optional("k", least=0.001, most=100), optional("t0", 0.0, least=-100, most=100)
+    )
+    capture, legal, market = (_age(name, options, growth, record) for name in ("capture", "legal", "market"))
+    if market < capture:
+        raise InputError(
+            f"The market age, {market:.3g} years, is below the capture age, {capture:.3g}. The model has fish caught"
+            " before they are worth landing; if they are not, it gives no discards."
+        )
+    if legal > market:
+        record.warn("The legal size is above the market size: all discards are undersized, and so are some landings.")
+    if legal < capture:
+        record.note("The legal size is below the size at capture, so no undersized fish are caught.")
+    if np.isnan(growth.k):
+        record.note("The weights are not known: they need the growth rate, --k.")
+    elif options["t0"] is None:
+        record.note("t0 was taken as 0.")
+    last = optional("last_age", np.inf, above=market)
+    edges = KnifeEdges(capture, float(np.clip(legal, capture, market)), market, last, growth.k, growth.t0)
+    landed = np.array([optional(name, least=0, most=1e18) for name in ("landed_weight", "landed_number")])
+    for measure in np.array(["weight", "number"])[np.isnan(landed)]:
+        record.note(f"Without --landed-{measure}, only the factors and shares in {measure} can be given.")
+    _check_factors(edges, z, record)
+    return ModelledDiscards.of(edges, z, landed, record)
+
+
+def _age(name: str, options: dict[str, Any], growth: Growth, record: Record) -> float:
+    age, length = options[f"{name}_age"], options[f"{name}_length"]
+    if age is not None and length is not None:
+        raise InputError(f"Give {name}_age or {name}_length, not both.")
+    if age is not None:
+        if checks.number(f"{name}_age", age, least=0, most=1000) < growth.t0:
+            raise InputError(f"{name}_age is {age:g}, before t0 ({growth.t0:g}), when the fish have no length.")
+        return float(age)
+    if length is None:
+        if name == "legal":
+            return np.nan
+        raise InputError(f"The model needs --{name}-age, or --{name}-length with --linf and --k.")
+    if np.isnan(growth.linf + growth.k):
+        raise InputError(f"{name}_length needs --linf and --k, to turn it into an age.")
+    if checks.number(f"{name}_length", length, above=0) >= growth.linf:
+        raise InputError(f"{name}_length is {length:g}, but the fish never grow past linf ({growth.linf:g}).")
+    record.note(f"By the growth curve, the {name} length of {length:g} is an age of {growth.age(length):.3g} years.")
+    return float(growth.age(length))
+
+
+def _check_factors(edges: KnifeEdges, z: float, record: Record) -> None:
+    if z * (edges.market - edges.capture) > 20 or edges.catch_from(edges.market, z)[0] <= 0:
+        raise FitError(f"At z = {z:g} almost no fish reach the market size, so the landings say nothing of the catch.")
+    factor = edges.factor(edges.market, z)[1]
+    if factor > 20:
+        record.warn(
+            f"The model has {factor:,.0f} fish caught for each one landed. An error in z, or small fish that are not yet"
+            " on the grounds, would change that greatly."
+        )
