@@ -91,7 +91,7 @@ def run(
             raise InputError("--figure chooses what --plot writes: give --plot FILE too.")
         with ExitStack() as stack:
             if scheduler:
-                _join_cluster(stack, scheduler)
+                join_cluster(stack, scheduler)
                 options["jobs"] = -1
             result = task(**options)
         for kind, path in targets.items():
@@ -143,7 +143,7 @@ def _progress(label: str, chunks: Iterable[Any], total: int) -> Iterator[Any]:
             yield from track(rest, label, total - done, console=Console(stderr=True), transient=True)
 
 
-def _join_cluster(stack: ExitStack, address: str) -> None:
+def join_cluster(stack: ExitStack, address: str) -> None:
     import joblib
 
     try:

@@ -28,7 +28,7 @@ class Point(NamedTuple):
 
 
 class Laplace:
-    """The marginal log-likelihood of replicates × hauls in (θ, L). Each search for the modes starts from the best yet."""
+    """The marginal log-likelihood of replicates × hauls in (θ, L). Modes are sought from the best found yet."""
 
     def __init__(self, family: Family, cells: Cells, design: Array, factor: Factor, count: int, units: Array) -> None:
         self.family, self.design, self.factor = family, design, factor
@@ -130,7 +130,8 @@ def fit_mixed(
         ok &= means_are_determined(family, cells, design, best.point[:, :size], covariance)
     spent = (point.fisher * (point.between[:, None] @ shrink)).sum((1, 2, 3))
     freedom = spent + size * (1 - spent / (family.varying * laplace.hauls))
-    return Solution(best.point[:, :size], covariance, best.value, ok, between, wider, point.curves, freedom)
+    sampling = np.nan_to_num(covariance_from(coefficient_information(design, point.fisher), best.held[:, :size]))
+    return Solution(best.point[:, :size], covariance, best.value, ok, between, wider, point.curves, freedom, sampling)
 
 
 def _observed_covariance(laplace: Laplace, best: Maximum, point: Point, units: Array, rows: Array) -> Array:

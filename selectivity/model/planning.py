@@ -11,8 +11,6 @@ from selectivity.model.mixed import fit_mixed
 from selectivity.model.simulation import Truth, draw_trials
 from selectivity.model.uncertainty import t_quantile
 
-MOST_HAULS = 300
-
 
 def _parameters(truth: Truth, family: Family) -> Array:
     return np.array(

@@ -57,11 +57,11 @@ def fit_pooled(family: Family, cells: Cells, design: Array, start: Array, unit: 
     none = np.zeros((count, family.varying, family.varying))
     ok = best.converged & means_are_determined(family, cells, design, best.point, covariance)
     curves = apply(design, best.point[:, None])
-    return Solution(best.point, covariance, best.value, ok, none, none, curves, np.full(count, size))
+    return Solution(best.point, covariance, best.value, ok, none, none, curves, np.full(count, size), covariance)
 
 
 def means_are_determined(family: Family, cells: Cells, design: Array, theta: Array, covariance: Array) -> Array:
     """Whether the mean curve is determined at every haul's covariates, judged on the lengths of the whole trial."""
     trial = Cells(*(array[0].ravel() for array in vars(cells).values()))
     spread = design @ covariance[:, None] @ transpose(design)
-    return is_determined(family, trial, apply(design, theta[:, None]), spread).all(1)
+    return np.all(is_determined(family, trial, apply(design, theta[:, None]), spread), axis=1)

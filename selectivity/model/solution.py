@@ -18,6 +18,7 @@ class Solution:
     between_restricted: Array  # D as the intervals use it
     curves: Array  # each haul's parameters under the model
     freedom: Array  # how many parameters those curves have spent
+    sampling: Array  # the part of the covariance that is credited to counting fish; see Uncertainty.df_of
 
     def __getitem__(self, index: Any) -> "Solution":
         return Solution(*(array[index] for array in vars(self).values()))

@@ -44,4 +44,6 @@ def combine_hauls(
     ok = found.converged & rising & (used.sum(1) > (np.abs(x).sum((0, 1)) > 0).sum(-1).max())
     freedom = used.sum(1) * varying + family.curve.has_shape
     curves = np.where(used[..., None], curves, np.nan)
-    return Solution(theta, covariance, hauls.loglik.sum(1), ok, found.between, found.between, curves, freedom)
+    return Solution(
+        theta, covariance, hauls.loglik.sum(1), ok, found.between, found.between, curves, freedom, 0 * covariance
+    )

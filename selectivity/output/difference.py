@@ -21,7 +21,7 @@ def answer(difference: "Difference") -> list[Block]:
     table = estimate_table(rows, difference._level, "difference")
     table["p"] = [p_value(p) for p in difference.estimates.p_value]
     verdict = "The curves differ" if difference.p_value < 1 - difference._level else "The curves do not clearly differ"
-    return [f"{verdict} ({p_phrase(difference.p_value)}), {difference._what}:", table]
+    return [f"{verdict} ({p_phrase(difference.p_value)}). The differences, {difference._what}:", table]
 
 
 def draw(difference: "Difference", ax: "Axes") -> None:

@@ -73,7 +73,7 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
 def curve_with_bands(ax: "Axes", table: Any, column: str, level: float, colour: str) -> None:
     """A column against length, from a table that also has lower, upper, band_lower and band_upper."""
     ax.plot(table["length"], table[column], color=colour, label="Fitted")
-    shade = {"color": colour, "linewidth": 0}
+    shade: dict[str, Any] = {"color": colour, "linewidth": 0}
     ax.fill_between(
         table["length"], table["lower"], table["upper"], alpha=0.3, label=f"{level_name(level)} pointwise", **shade
     )

@@ -72,7 +72,8 @@ def _goodness(fit: "Fit") -> str:
     deviance, df, p, overdispersion = fit.goodness
     if not np.isfinite(p):
         return f"There are too few fish to test the fit. AIC {fit.aic:.1f}."
-    return f"Deviance {deviance:.1f} on {df:.0f} df ({p_phrase(p)}); overdispersion {overdispersion:.2f}; AIC {fit.aic:.1f}."
+    tested = f"Deviance {deviance:.1f} on {df:.0f} df ({p_phrase(p)})"
+    return f"{tested}; overdispersion {overdispersion:.2f}; AIC {fit.aic:.1f}."
 
 
 def _coefficients(fit: "Fit") -> pd.DataFrame:
@@ -117,7 +118,13 @@ def details(fit: "Fit") -> list[Block]:
 
 
 def methods(fit: "Fit") -> str:
-    family, covariates, level = fit._problem.family, fit._covariates, level_name(fit._uncertainty.level)
+    merged = f"For the deviance, adjacent classes were merged until each compartment expected {LEAST_EXPECTED} fish."
+    compared = [fit._extras["difference"]._methods()] if "difference" in fit._extras else []
+    return " ".join([*_model(fit), _intervals(fit), merged, *compared])
+
+
+def _model(fit: "Fit") -> list[str]:
+    family, covariates = fit._problem.family, fit._covariates
     first, second = fit._trial.sides
     text = [
         f"A {fit.curve.capitalize() if fit.curve in ('richards', 'gompertz') else fit.curve} retention curve was "
@@ -148,20 +155,23 @@ def methods(fit: "Fit") -> str:
             "The model was fitted by maximum likelihood, with Laplace's approximation.",
         }[fit.method]
     )
+    return text
+
+
+def _intervals(fit: "Fit") -> str:
+    start = f"The {level_name(fit._uncertainty.level)} intervals"
     if fit._replicates:
         strata = fit._record.options.get("strata")
-        text.append(
-            f"The {level} intervals are percentiles of {fit._replicates:,} double-bootstrap replicates ({fit._failed:,} "
-            f"failed), which resampled hauls{f' within {strata}' if strata else ''} and then fish within each haul and compartment."
+        hauls = "each gear's hauls" if fit._trial.unpaired else "hauls"
+        return (
+            f"{start} are percentiles of {fit._replicates:,} double-bootstrap replicates ({fit._failed:,} failed), "
+            f"which resampled {hauls}{f' within {strata}' if strata else ''} and then fish within each haul and "
+            "compartment."
         )
-    elif fit.method == "pooled":
-        text.append(f"The {level} intervals come from the observed information, and ignore variation between hauls.")
-    else:
-        text.append(
-            f"The {level} intervals use the delta method, a restricted-likelihood estimate of the between-haul "
-            f"covariance, and a t distribution on {fit._uncertainty.df:.0f} degrees of freedom."
-        )
-    text.append(
-        f"For the deviance, neighbouring classes were merged until each compartment expected {LEAST_EXPECTED} fish."
+    if fit.method == "pooled":
+        return f"{start} come from the observed information, and ignore variation between hauls."
+    raised = ", raised by up to a half with the share of the variance that arises within hauls"
+    return (
+        f"{start} use the delta method, a restricted-likelihood estimate of the between-haul covariance, and a t "
+        f"distribution on {fit._uncertainty.df:.0f} degrees of freedom{raised * (fit.method == 'mixed')}."
     )
-    return " ".join(text + [fit._extras["difference"]._methods()] if "difference" in fit._extras else text)

@@ -96,7 +96,8 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 
     def text(cell: Any) -> str:
         if isinstance(cell, float | np.floating):
-            return f"{cell:g}" if cell == round(cell, 2) and abs(cell) < 1000 else figures(cell)
+            number = float(cell)
+            return f"{number:g}" if number == round(number, 2) and abs(number) < 1000 else figures(number)
         return "–" if cell is None or cell is pd.NA else _printable(str(cell))
 
     return [[text(cell) for cell in row] for row in (table.columns, *table.itertuples(index=False))]

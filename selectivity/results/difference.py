@@ -61,7 +61,7 @@ class Difference(Result):
         )
         limits = dict(zip(("lower", "upper", "band_lower", "band_upper"), np.clip([*found[2:], *band], -1, 1)))
         retention = pd.DataFrame({"length": lengths, "difference": found.value, "se": found.se} | limits)
-        what = " against ".join(map(describe, settings)) if settings else "the first gear against the second"
+        what = " less ".join(map(describe, settings)) if settings else "the first gear less the second"
         return cls(
             estimates, retention, uncertainty.test(less("l50", "sr")), what, unit, uncertainty.level, record.fork()
         )

@@ -41,13 +41,17 @@ class Export(Result):
             rows = [(name, each, self.length_unit) for name, each in estimates_in(frame).items()]
             blocks += [estimate_table(rows, self._level, TOOLS[tool].title), TOOLS[tool].use]
             if self._curve != "logistic":
-                blocks.append(
-                    f"It departs from the fitted curve by up to {percent(self.departure[tool])} of the fish at a length."
-                )
-        return blocks if self.parameters else [*blocks, self.retention.round(4)]
+                gap = percent(self.departure[tool])
+                blocks.append(f"It departs from the fitted curve by up to {gap} of the fish at a length.")
+        return blocks if self.parameters else [*blocks, self._shown_retention()]
+
+    def _shown_retention(self) -> pd.DataFrame:
+        table = self.retention.dropna(axis=1, how="all")
+        shares = table.columns.difference(["age", "length"])
+        return table.assign(**{name: table[name].map("{:.4f}".format) for name in shares})
 
     def _details(self) -> list[Block]:
-        return [self.retention.round(4)] if self.parameters else []
+        return [self._shown_retention()] if self.parameters else []
 
     def _methods(self) -> str:
         text = f"The {self._curve} curve was stretched in proportion to mesh, to {self.mesh:.5g} mm."
@@ -78,11 +82,7 @@ class Export(Result):
         ax.plot(x, table.retention, "o-" if by_age else "-", color=BLUE, label=f"Fitted ({self._curve})")
         ax.fill_between(x, table.lower, table.upper, color=BLUE, alpha=0.25, linewidth=0)
         for position, tool in enumerate(self.parameters if self._curve != "logistic" and not by_age else (), 1):
-            ax.plot(
-                self._logistics.length,
-                self._logistics[tool],
-                label=TOOLS[tool].title,
-                **style(position) | {"linestyle": "--"},
-            )
+            colour = style(position)["color"]
+            ax.plot(self._logistics.length, self._logistics[tool], "--", color=colour, label=TOOLS[tool].title)
         label(ax, "Age (years)" if by_age else f"Length ({self.length_unit})", "Share retained")
         ax.legend(frameon=False)

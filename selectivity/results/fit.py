@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ from selectivity.read.tables import Source
 from selectivity.results import fit_checks
 from selectivity.results.difference import Difference
 from selectivity.results.result import Result
-from selectivity.results.selection import Selection
+from selectivity.results.selection import Selection, check_use
 
 MOST_DRAWS_KEPT = 10_000
 
@@ -123,14 +123,19 @@ class Fit(Result):
         return pd.DataFrame({"length": points, "retention": value, "se": logit.se * value * (1 - value)} | limits)
 
     def selection(self, mesh: float | None = None, at: Pairs = None) -> Selection:
-        """SEL and FAC with their uncertainty, at this mesh in mm, for `linkage` and `export`."""
-        meshes = self._covariates.meshes
-        if meshes is None:
-            raise InputError("SEL needs the trial's mesh. Give it with --mesh (in mm), or in a mesh column.")
-        given = dict(checks.pairs("at", at))
-        if mesh is not None and self._covariates.follows_mesh:
-            given["mesh"] = mesh
+        """SEL and FAC with their uncertainty, at this mesh in mm, for `linkage` and `export`.
+
+        If the hauls have no mesh of their own, this is taken to be the one that they were fished with.
+        """
+        meshes, given = self._covariates.meshes, dict(checks.pairs("at", at))
+        if mesh is not None:
+            mesh = checks.number("mesh", mesh, above=0)
+            given |= {"mesh": mesh} if self._covariates.follows_mesh else {}
         settings, uncertainty = self._settings(given), self._uncertainty
+        if meshes is None:
+            if mesh is None:
+                raise InputError("SEL needs the trial's mesh. Give it with --mesh (in mm), or in a mesh column.")
+            meshes, settings = np.array([mesh]), settings | {"mesh": mesh}
         quantities = self._covariates.curve(self._problem.family, settings).quantities()
 
         def parts(theta: Array) -> Array:
@@ -140,7 +145,7 @@ class Fit(Result):
         if not (sel > 0 and fac > 1):
             raise FitError("The fitted L50 or SR is not above 0 at these covariates, so there is no SEL or FAC.")
         draws = None if uncertainty.draws is None else parts(uncertainty.draws[:MOST_DRAWS_KEPT])
-        return Selection(
+        selection = Selection(
             sel,
             fac,
             self.curve,
@@ -154,6 +159,11 @@ class Fit(Result):
             | {"design": self.design, "method": self.method, "at": settings, "warnings": self.warnings},
             tuple(self._record.inputs),
         )
+        if self._covariates.meshes is None:
+            record = Record()
+            check_use(selection, meshes, record)
+            record.announce()
+        return selection
 
     def difference(self, versus: "Fit | Pairs", at: Pairs = None) -> Difference:
         """This gear less another: other covariate values in this fit, or a fit to other hauls."""
@@ -186,10 +196,8 @@ class Fit(Result):
         The population, a table of length and number, is by default the fish that met the gear in this trial.
         It is taken as known. Weight is proportional to length to the power weight_b.
         """
-        size, power = (
-            checks.number("landing_size", landing_size, above=0),
-            checks.number("weight_b", weight_b, above=0, most=5),
-        )
+        size = checks.number("landing_size", landing_size, above=0)
+        power = checks.number("weight_b", weight_b, above=0, most=5)
         if population is None:
             lengths, numbers = self._population
         else:
@@ -200,12 +208,11 @@ class Fit(Result):
                 f"landing_size: {size:g} {self.length_unit} does not divide the population, whose lengths run from "
                 f"{present.min():g} to {present.max():g}."
             )
-        curve, found = self._curve_at(at), {}
+        curve = self._curve_at(at)
+        found: dict[str, Estimate] = {}
         for basis, amounts in (("number", numbers), ("weight", numbers * lengths**power)):
-            found |= {
-                f"{name}_{basis}": each
-                for name, each in indicators(curve, self._uncertainty, lengths, amounts, size).items()
-            }
+            shares = indicators(curve, self._uncertainty, lengths, amounts, size)
+            found |= {f"{name}_{basis}": each for name, each in shares.items()}
         return estimate_frame(found)
 
     def _settings(self, at: Pairs, option: str = "at") -> Settings:
@@ -243,7 +250,7 @@ class Fit(Result):
     @cached_property
     def _coefficients(self) -> dict[str, Estimate]:
         names = self._covariates.names(self._problem.family)
-        return {name: self._uncertainty.estimate(lambda theta, j=j: theta[:, j]) for j, name in enumerate(names)}  # type: ignore[misc]
+        return {name: self._uncertainty.estimate(partial(np.take, indices=j, axis=1)) for j, name in enumerate(names)}
 
     @cached_property
     def _influence(self) -> pd.DataFrame:

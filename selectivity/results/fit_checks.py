@@ -1,11 +1,11 @@
 """The tables with which a fit is checked: its hauls, residuals, influence and term tests."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from selectivity.core.arrays import Array, apply
 from selectivity.core.errors import InputError
 from selectivity.model import diagnostics
 from selectivity.model.estimate import shown_cells
@@ -93,11 +93,8 @@ def influence(fit: "Fit") -> pd.DataFrame:
 
 
 def term_tests(fit: "Fit") -> pd.DataFrame:
-    size, rows = len(fit._uncertainty.theta), []
-    for (term, parameter), columns in fit._covariates.term_columns(fit._problem.family).items():
-
-        def tested(theta: Array, pick: Array = np.eye(size)[columns]) -> Array:  # noqa: B008
-            return apply(pick, theta)
-
-        rows.append((term, parameter, len(columns), fit._uncertainty.test(tested)))
+    rows = [
+        (term, parameter, len(columns), fit._uncertainty.test(partial(np.take, indices=columns, axis=1)))
+        for (term, parameter), columns in fit._covariates.term_columns(fit._problem.family).items()
+    ]
     return pd.DataFrame(rows, columns=["term", "parameter", "df", "p_value"])

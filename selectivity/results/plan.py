@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from selectivity.core.record import Record
 from selectivity.output.drawing import label, style
-from selectivity.output.page import Block, Figure, level_name, percent
+from selectivity.output.page import Block, Figure, figures, level_name, percent
 from selectivity.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_three_figures = partial(figures, count=3)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,14 +39,18 @@ class Plan(Result):
 
     def _aim(self) -> str:
         if self._goal == "power":
-            difference = self._record.options["difference"]
-            return f"detect a difference of {difference:g} {self._unit} in L50, with {percent(self._target, places=0)} power"
+            difference, power = self._record.options["difference"], percent(self._target, places=0)
+            return f"detect a difference of {difference:g} {self._unit} in L50, with {power} power"
         return f"estimate L50 to within ±{self._target:g} {self._unit} ({level_name(self._level)} interval)"
 
     def _answer(self) -> list[Block]:
         power = self._goal == "power"
         what, hauls = ("power", "hauls of each gear") if power else (f"± {self._unit}", "hauls")
-        table = self.options.round(2).assign(failed=self.options.failed.map(percent))
+        table = self.options.assign(
+            expected=self.options.expected.map(percent if power else _three_figures),
+            simulated=self.options.simulated.map(percent if power else _three_figures),
+            failed=self.options.failed.map(percent),
+        )
         table.columns = ["fish a haul", hauls, f"{what} expected", f"{what} simulated", "fits failed"]
         assumed = ", ".join(
             f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Result(ABC):
-    """A result says its piece once, in the private methods; text, JSON, tables, figures and reports follow from them."""
+    """A result says its piece once, in the private methods. Text, JSON, tables, figures and reports follow."""
 
     _title: str
     _record: Record

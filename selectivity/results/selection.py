@@ -119,6 +119,8 @@ def read_versioned(path: Path, record: Record, kind: str, newest: int) -> dict[s
 def load_selection(path: Path, record: Record) -> Selection:
     stored = read_versioned(path, record, "selection", FORMAT)
     checks.known_keys(str(path), stored, _STORED)
+    if not isinstance(stored.get("origin", {}), dict):
+        raise InputError(f"{path}: origin must be an object, not {stored['origin']!r}.")
     try:
         return Selection(stored.pop("sel", None), stored.pop("fac", None), **stored)
     except InputError as error:
@@ -171,7 +173,8 @@ def check_use(selection: Selection, meshes: ArrayLike, record: Record, who: str 
         far = np.unique(given[(given < 0.8 * low) | (given > 1.2 * high)])
         if far.size:
             fitted = f"{low:g}" if low == high else f"{low:g}–{high:g}"
+            used = checks.listing((f"{mesh:.4g}" for mesh in far), 6)
             record.warn(
-                f"{start}the selection was fitted on meshes of {fitted} mm. At {checks.listing((f'{mesh:.4g}' for mesh in far), 6)}"
-                " mm it is an extrapolation, which takes L50 to be proportional to mesh."
+                f"{start + 'the' if who else 'The'} selection was fitted on meshes of {fitted} mm. At {used} mm it "
+                "is an extrapolation, which takes L50 to be proportional to mesh."
             )

@@ -58,6 +58,10 @@ def export(
     to = checks.choice("to", "ss3" if to.lower() in ("ss", "stock-synthesis") else to, [*TOOLS, "all", "length", "age"])
     unit, level = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT), checks.confidence(level)
     gear = selection.selection(mesh) if isinstance(selection, Fit) else selection_from(selection, record)
+    if mesh is None and gear.mesh is None:
+        raise InputError("The selection has no mesh of its own. Give one with --mesh, in mm.")
+    if ages is not None and to != "age":
+        raise InputError(f"ages are used for retention at age, not with --to {to}.")
     mesh = checks.number("mesh", gear.mesh if mesh is None else mesh, above=0)
     check_use(gear, mesh, record)
     rows = np.vstack([central(gear), sample(gear, _DRAWS * is_uncertain(gear), checks.seed_of(seed))])
@@ -80,9 +84,8 @@ def export(
         logistics[name] = special.expit(special.logit(tool.share) * (fine - l50[0]) / (other[0] - l50[0]))
         departure[name] = float(np.abs(logistics[name] - gear.retention(fine, mesh, unit)).max().round(9))
         if departure[name] > 0.05:
-            record.warn(
-                f"{tool.title}'s logistic is up to {percent(departure[name])} from the {gear.curve} curve. Consider --to length."
-            )
+            gap = percent(departure[name])
+            record.warn(f"{tool.title}'s logistic is up to {gap} from the {gear.curve} curve. Consider --to length.")
     if to == "age":
         exact, means = _growth(ages, linf, k, t0)
         # Even steps in length, since a steep curve defeats Gauss–Hermite points.

@@ -1,6 +1,6 @@
 """Fitting retention curves to a trial."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, overload
 
@@ -78,6 +78,7 @@ def fit(  # type: ignore[misc]
         versus: also give the difference from these covariates (see Fit.difference).
         landing_size, population, weight_b: also give the shares retained (see Fit.indicators).
         influence: also refit without each haul.
+        level, seed, jobs: the intervals' level, the bootstrap's seed, and the cores that it uses (-1 for all).
 
     Raises:
         InputError: a file or option is wrong.
@@ -117,11 +118,20 @@ def fit(  # type: ignore[misc]
             found._extras["influence"] = found.influence()
         return found
 
-    wanted = [name for each in request.formulas.values() for name in each.variables] + [
-        column_name(strata or "")
-    ] * bool(strata)
-    reading = {"where": where, "column": column, "length_unit": length_unit, "measured": measured}
-    trials = read_trials(hauls, record, design=design, wanted=wanted, by=by, **reading)  # type: ignore[arg-type]
+    wanted = [name for each in request.formulas.values() for name in each.variables]
+    if strata:
+        wanted.append(column_name(strata))
+    trials = read_trials(
+        hauls,
+        record,
+        design=design,
+        wanted=wanted,
+        by=by,
+        where=where,
+        column=column,
+        length_unit=length_unit,
+        measured=measured,
+    )
     result = _compared(analyse_groups(by, trials, analyse, record)) if by else analyse(*trials[""])
     record.announce()
     return result
@@ -147,7 +157,7 @@ class _Request:
 def _compared(groups: Groups[Fit]) -> Groups[Fit]:
     first, *later = groups
     differences = {
-        name: replace(groups[name].difference(groups[first]), _what=f"{name} against {first}") for name in later
+        name: replace(groups[name].difference(groups[first]), _what=f"{name} less {first}") for name in later
     }
     return replace(groups, differences=differences, _overview=overview(groups))
 
@@ -175,9 +185,10 @@ def _fit_trial(whole: Trial, request: _Request, record: Record) -> Fit:
         problem = Problem(own, method, counts, covariates.design(own), request.raised or trial.unpaired, trial.unpaired)
         fitted = estimate(problem)
         verdicts.require_maximum(problem, fitted, trial, covariates.most_coefficients)
-        used = np.isfinite(fitted.solution.curves[:, 0]).sum()
+        solution = fitted.solution
+        used = np.isfinite(solution.curves[:, 0]).sum()
         df = np.inf if method == "pooled" else float(used - covariates.most_coefficients)
-        uncertainty = Uncertainty(fitted.solution.theta, fitted.solution.covariance, df, request.level)
+        uncertainty = Uncertainty(solution.theta, solution.covariance, df, request.level, sampling=solution.sampling)
         return Fit(whole, covariates, problem, fitted, uncertainty, record, at)
 
     found = _best_curve(with_curve) if request.curve == "best" else with_curve(request.curve)
@@ -224,7 +235,7 @@ def _method(trial: Trial, covariates: Covariates, request: _Request, record: Rec
     return method
 
 
-def _best_curve(with_curve: Any) -> Fit:
+def _best_curve(with_curve: Callable[[str], Fit]) -> Fit:
     fits, failure = {}, None
     for name in CURVES:
         try:
@@ -240,7 +251,7 @@ def _best_curve(with_curve: Any) -> Fit:
         .sort_values("aic")
     )
     table.insert(2, "delta_aic", table.aic - table.aic.min())
-    best: Fit = fits[table.index[0]]
+    best = fits[table.index[0]]
     best._extras["curves"] = table.reset_index(names="curve")
     if failure:
         best._record.warn(
@@ -262,5 +273,5 @@ def _bootstrapped(found: Fit, replicates: int, request: _Request) -> Fit:
         )
     # The bootstrap knows no more of the variation between hauls than their number allows.
     df = len(strata) - found._covariates.most_coefficients or np.inf
-    uncertainty = replace(found._uncertainty, draws=draws, df=min(found._uncertainty.df, df))
+    uncertainty = replace(found._uncertainty, draws=draws, sampling=None, df=min(found._uncertainty.df, df))
     return replace(found, _uncertainty=uncertainty, _replicates=replicates)

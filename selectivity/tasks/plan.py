@@ -1,5 +1,6 @@
 """Planning a trial."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -22,6 +23,10 @@ from selectivity.results.fit import Fit
 from selectivity.results.plan import Plan
 from selectivity.tasks.fit import fit
 from selectivity.tasks.simulate import typed_truth, with_lengths
+
+_HAULS = np.arange(3, 301)
+_TYPED = ("design", "curve", "l50", "sr", "delta", "split", "l50_sd", "sr_sd", "split_sd")
+_DEFAULTS: dict[str, Any] = {"design": "covered", "curve": "logistic", "split": 0.5, "split_sd": 0.2, "correlation": 0}
 
 
 def plan(
@@ -66,86 +71,70 @@ def plan(
     [11]
     """
     record = Record.of(locals(), "pilot")
+    typed = {name: record.options.get(name) for name in _TYPED}
     if (precision is None) == (difference is None):
         raise InputError("Give either --precision (the ± wanted for L50) or --difference (in L50, between two gears).")
-    typed = {"design": design, "curve": curve, "l50": l50, "sr": sr, "delta": delta, "split": split}
-    typed |= {"l50_sd": l50_sd, "sr_sd": sr_sd, "split_sd": split_sd}
+    level, seed, trials = checks.confidence(level), checks.seed_of(seed), checks.whole("trials", trials)
     unit = checks.choice("length_unit", length_unit or "cm", checks.MM_PER_UNIT)
     if pilot is not None and not isinstance(pilot, Fit):
         with quietly():
             pilot = fit(pilot, length_unit=length_unit)
-    assumed: dict[str, Any] = {
-        "design": "covered",
-        "curve": "logistic",
-        "split": 0.5,
-        "split_sd": 0.2,
-        "correlation": 0.0,
-    }
-    if pilot is not None:
-        assumed, unit = assumed | _from_pilot(pilot, l50_sd is not None, record), pilot.length_unit
-    assumed |= {name: value for name, value in typed.items() if value is not None}
-    assumed["design"] = checks.choice("design", assumed["design"], ("covered", "paired"))
-    truth = typed_truth(**(dict.fromkeys(typed) | assumed), catch_cv=catch_cv)
-    if pilot is not None and population is None and length_mean is None and length_sd is None:
+    unit = pilot.length_unit if pilot else unit
+    truth, assumed = _assume(pilot, typed, catch_cv, record)
+    if pilot and population is None and length_mean is None and length_sd is None:
         lengths, numbers = pilot._population
         truth = truth._replace(lengths=lengths, shares=numbers / numbers.sum())
     else:
         truth = with_lengths(truth, population, length_mean, length_sd, min(1.0, float(truth.sr) / 3), unit, record)
-    if pilot is None and l50_sd is None:
-        record.warn(
-            "The SD of L50 between hauls decides the answer, and was taken as 4% of L50. Give yours with --l50-sd."
-        )
+
+    if difference is None:
+        study = _Study(truth, None, checks.number("precision", precision, above=0), level)
+    else:
+        gap = checks.number("difference", difference, above=0)
+        study = _Study(truth, gap, checks.number("power", power, above=0, below=1), level)
+    fixed = None if hauls is None else checks.whole("hauls", hauls, _HAULS[0], _HAULS[-1])
+    rows, curves = [], []
+    for each in checks.values("fish", fish, least=10, most=1e7):
+        expected = pd.Series(study.expected(each, seed), _HAULS)
+        curves.append(pd.DataFrame({"fish": each, "hauls": _HAULS, "expected": expected}))
+        if needed := fixed or study.needed(expected):
+            simulated, failed = study.simulated(needed, each, trials, seed, jobs)
+            rows.append([each, needed, expected[needed], simulated, failed])
+        else:
+            record.warn(f"With {each:g} fish a haul, more than {_HAULS[-1]} hauls would be needed.")
+            rows.append([each, None, np.nan, np.nan, np.nan])
+    options = pd.DataFrame(rows, columns=["fish", "hauls", "expected", "simulated", "failed"])
+    options = options.astype({"fish": int, "hauls": "Int64"})
+    if (options.failed > 0.05).any():
+        record.warn("At some sizes over 5% of the simulated trials could not be fitted. Measure more fish a haul.")
+    shown = pd.concat(curves, ignore_index=True)
+    shown = shown[shown.hauls <= 1.5 * options.hauls.fillna(_HAULS[-1]).max() + 3]
+    record.announce()
+    goal = "half_width" if difference is None else "power"
+    return Plan(options, assumed, goal, study.target, shown, unit, level, record)
+
+
+def _assume(pilot: Fit | None, typed: dict[str, Any], catch_cv: float, record: Record) -> tuple[Truth, dict[str, Any]]:
+    """What is taken as true: typed values, else the pilot's, else the defaults."""
+    assumed = _DEFAULTS | (_from_pilot(pilot, typed["l50_sd"] is not None, record) if pilot else {})
+    assumed |= {name: value for name, value in typed.items() if value is not None}
+    if "l50" not in assumed or "sr" not in assumed:
+        raise InputError("Give pilot hauls, or the gear's --l50 and --sr.")
+    if "l50_sd" not in assumed:
+        record.warn("The SD of L50 between hauls decides the answer, and was taken as 4% of L50. Set it with --l50-sd.")
+    assumed["design"] = checks.choice("design", assumed["design"], ("covered", "paired"))
+    arguments: dict[str, Any] = dict.fromkeys(typed) | assumed
+    truth = typed_truth(**arguments, catch_cv=catch_cv)
     assumed |= {"l50_sd": float(truth.root[0, 0]), "sr_sd": float(np.hypot(*truth.root[1, :2]))}
     if assumed["design"] == "covered":
         del assumed["split"], assumed["split_sd"]
-
-    level, seed = checks.confidence(level), checks.seed_of(seed)
-    family = Family(truth.curve, truth.design == "paired")
-    gap = None if difference is None else checks.number("difference", difference, above=0)
-    target = (
-        checks.number("precision", precision, above=0)
-        if gap is None
-        else checks.number("power", power, above=0, below=1)
-    )
-    sizes, rows, curves = np.arange(3, planning.MOST_HAULS + 1), [], []
-    fixed = None if hauls is None else checks.whole("hauls", hauls, 3, planning.MOST_HAULS)
-    for each in checks.values("fish", fish, least=10, most=1e7):
-        variance = planning.variance_per_haul(truth, family, each, seed)
-        if not np.isfinite(variance):
-            raise FitError("Fish of these lengths would tell nothing of L50: they do not cover the selection range.")
-        expected = (
-            planning.half_width(variance, sizes, level)
-            if gap is None
-            else planning.power_of(variance, sizes, gap, level)
-        )
-        enough = sizes[expected <= target if gap is None else expected >= target]
-        needed = fixed or (int(enough[0]) if enough.size else None)
-        curves.append(pd.DataFrame({"fish": each, "hauls": sizes, "expected": expected}))
-        if needed is None:
-            record.warn(f"With {each:g} fish a haul, more than {planning.MOST_HAULS} hauls would be needed.")
-            rows.append((each, None, np.nan, np.nan, np.nan))
-            continue
-        work = partial(_simulate, truth, family, needed, each, gap, level)
-        size = min(50, CHUNK // (needed * len(truth.lengths)))
-        found = run_chunks(f"Trials with {each:g} fish", work, checks.whole("trials", trials), size, seed, jobs)
-        rows.append((each, needed, expected[needed - 3], *_summarise(found, gap is None)))
-    options = pd.DataFrame(rows, columns=["fish", "hauls", "expected", "simulated", "failed"]).astype(
-        {"fish": int, "hauls": "Int64"}
-    )
-    if (options.failed > 0.05).any():
-        record.warn(
-            "Over 5% of the simulated trials could not be fitted at some sizes. Measure more fish in each haul."
-        )
-    shown = pd.concat(curves, ignore_index=True)
-    shown = shown[shown.hauls <= 1.5 * options.hauls.fillna(planning.MOST_HAULS).max() + 3]
-    record.announce()
-    return Plan(options, assumed, "half_width" if gap is None else "power", target, shown, unit, level, record)
+    return truth, assumed
 
 
 def _from_pilot(pilot: Fit, has_spread: bool, record: Record) -> dict[str, Any]:
     record.absorb(pilot._record, "Pilot: ")
     values = pilot.estimates.value
-    found = {"design": pilot._trial.design, "curve": pilot.curve}
+    found: dict[str, Any] = {"design": pilot._trial.design, "curve": pilot.curve}
     found |= {name: float(values[name]) for name in ("l50", "sr", "delta", "split") if name in values}
     if pilot.method == "pooled":
         if not has_spread:
@@ -163,29 +152,47 @@ def _from_pilot(pilot: Fit, has_spread: bool, record: Record) -> dict[str, Any]:
     return found | ({"split_sd": float(sd[2])} if family.free_split else {})
 
 
-def _simulate(
-    truth: Truth,
-    family: Family,
-    hauls: int,
-    fish: float,
-    gap: float | None,
-    level: float,
-    generator: np.random.Generator,
-    count: int,
-) -> Array:
-    """For each trial, the half-width or whether the difference was detected; NaN where a fit failed."""
-    one = planning.simulated_l50(truth, family, hauls, fish, generator, count)
-    if gap is None:
-        return t_quantile(level, hauls - 1) * np.sqrt(one[:, 1])
-    other = planning.simulated_l50(truth._replace(l50=truth.l50 + gap), family, hauls, fish, generator, count)
-    return np.where(np.isnan(one[:, 0] + other[:, 0]), np.nan, planning.rejects(one, other, hauls, level))
+@dataclass(frozen=True)
+class _Study:
+    """The half-width of the interval for L50 or, if there is a gap to detect, the power."""
 
+    truth: Truth
+    gap: float | None
+    target: float
+    level: float
 
-def _summarise(chunks: list[Array], widths: bool) -> tuple[float, float]:
-    if not chunks:
-        return np.nan, np.nan
-    found = np.concatenate(chunks)
-    fitted = found[np.isfinite(found)]
-    if not fitted.size:
-        return np.nan, 1.0
-    return float(np.sqrt((fitted**2).mean()) if widths else fitted.sum() / len(found)), 1 - len(fitted) / len(found)
+    @property
+    def family(self) -> Family:
+        return Family(self.truth.curve, self.truth.design == "paired")
+
+    def expected(self, fish: float, seed: int) -> Array:
+        variance = planning.variance_per_haul(self.truth, self.family, fish, seed)
+        if not np.isfinite(variance):
+            raise FitError("Fish of these lengths would tell nothing of L50: they do not cover the selection range.")
+        if self.gap is None:
+            return planning.half_width(variance, _HAULS, self.level)
+        return planning.power_of(variance, _HAULS, self.gap, self.level)
+
+    def needed(self, expected: pd.Series) -> int | None:
+        enough = expected <= self.target if self.gap is None else expected >= self.target
+        return int(enough.idxmax()) if enough.any() else None
+
+    def simulated(self, hauls: int, fish: float, trials: int, seed: int, jobs: int) -> tuple[float, float]:
+        """The root-mean-square half-width or the power, and the share of trials that could not be fitted."""
+        if not trials:
+            return np.nan, np.nan
+        work, size = partial(self._outcomes, hauls, fish), min(50, CHUNK // (hauls * len(self.truth.lengths)))
+        found = np.concatenate(run_chunks(f"Trials with {fish:g} fish", work, trials, size, seed, jobs))
+        fitted = found[np.isfinite(found)]
+        if not fitted.size:
+            return np.nan, 1.0
+        return float(np.sqrt((fitted**2).mean()) if self.gap is None else fitted.sum() / trials), np.isnan(found).mean()
+
+    def _outcomes(self, hauls: int, fish: float, generator: np.random.Generator, count: int) -> Array:
+        """For each trial, the half-width or whether the difference was detected; NaN where a fit failed."""
+        one = planning.simulated_l50(self.truth, self.family, hauls, fish, generator, count)
+        if self.gap is None:
+            return t_quantile(self.level, hauls - 1) * np.sqrt(one[:, 1])
+        shifted = self.truth._replace(l50=self.truth.l50 + self.gap)
+        other = planning.simulated_l50(shifted, self.family, hauls, fish, generator, count)
+        return np.where(np.isnan(one[:, 0] + other[:, 0]), np.nan, planning.rejects(one, other, hauls, self.level))

@@ -13,7 +13,7 @@ from selectivity.model.likelihood import Cells
 from selectivity.results.fit import Fit
 
 _STATUSES = {
-    "separated": "no overlap between the lengths kept and lost, so SR tends to 0",
+    "separated": "the best curve is a step between the lengths lost and kept, so SR tends to 0",
     "unidentified": "no interior maximum of the likelihood",
 }
 
@@ -37,8 +37,8 @@ def require_overlap(trial: Trial, paired: bool) -> None:
                 lengths[lengths > shortest].min(initial=high),
             )
         raise FitError(
-            f"The lengths in the {first} and the {second} do not overlap, so the curve's steepness cannot be estimated.\n"
-            f"L50 lies between {longest:g} and {shortest:g} {unit}. More fish, or finer length classes, are needed there."
+            f"The lengths in the {first} and the {second} do not overlap, so SR cannot be estimated.\n"
+            f"L50 lies between {longest:g} and {shortest:g} {unit}. More fish or finer classes are needed there."
         )
 
 
@@ -77,8 +77,9 @@ def require_maximum(problem: Problem, fitted: Fitted, trial: Trial, coefficients
     ):
         advice.append(f"checking that {' and '.join(trial.sides)} are the right way round")
     raise FitError(
-        f"The {problem.method} fit runs off: these hauls do not determine a rising retention curve. The search ended at "
-        f"{ended}, for fish of {trial.length_range[0]:g} to {trial.length_range[1]:g} {unit}; that is not an estimate.\n"
+        f"The {problem.method} fit runs off: these hauls do not determine a rising retention curve.\n"
+        f"The search ended at {ended}, for fish of {trial.length_range[0]:g} to {trial.length_range[1]:g} {unit}; "
+        "that is not an estimate.\n"
         f"Try {', or '.join(advice) or 'adding hauls'}."
     )
 
@@ -86,6 +87,7 @@ def require_maximum(problem: Problem, fitted: Fitted, trial: Trial, coefficients
 def add_warnings(fit: Fit) -> None:
     _about_hauls(fit)
     _about_estimates(fit)
+    _about_goodness(fit)
 
 
 def _about_hauls(fit: Fit) -> None:
@@ -115,7 +117,8 @@ def _about_hauls(fit: Fit) -> None:
             )
         if (typical := np.median(trial.counts.total.sum(-1))) < (1000 if problem.family.paired else 300):
             record.warn(
-                f"With about {typical:.0f} fish a haul, reml understates SR and its intervals miss too often. Prefer --method mixed."
+                f"With about {typical:.0f} fish a haul, reml understates SR and its intervals miss too often. "
+                "Prefer --method mixed."
             )
     if fit.method == "pooled" and len(names) > 1 and not fit._replicates:
         record.warn(
@@ -153,8 +156,8 @@ def _about_estimates(fit: Fit) -> None:
         record.warn(f"L50 is barely determined: its interval is wider than the range of lengths measured.{advice}")
     if fit._problem.family.free_split and not 0.2 < found["split"].value < 0.8 and not fit._trial.unpaired:
         record.warn(
-            f"The split is {found['split'].value:.2f}, far from even. The fit may be running off along the ridge of L50 "
-            "and split: compare it with --split 0.5, and check the subsampling."
+            f"The split is {found['split'].value:.2f}, far from even. The fit may be running off along the ridge "
+            "of L50 and split: compare it with --split 0.5, and check the subsampling."
         )
     if "delta" in found:
         kappa = fit._uncertainty.theta[-1]
@@ -163,7 +166,8 @@ def _about_estimates(fit: Fit) -> None:
             or not found["delta"].upper < 1e4 * found["delta"].lower
         ):
             record.warn(
-                f"The data hardly determine δ ({np.exp(kappa):.3g}; it is kept within 0.01–100). A simpler curve will do."
+                f"The data hardly determine δ ({np.exp(kappa):.3g}; it is kept within 0.01–100). "
+                "A simpler curve will do."
             )
     if fit._covariates.meshes is None:
         record.note("The mesh is not known, so there is no SEL. Give it with --mesh.")
@@ -180,4 +184,19 @@ def _about_estimates(fit: Fit) -> None:
     ):
         record.warn(
             f"A mesh of {fit.at['mesh']:g} mm is well outside those fished ({meshes.min():g}–{meshes.max():g} mm)."
+        )
+
+
+def _about_goodness(fit: Fit) -> None:
+    """Warn of a poor fit, unless pooling hauls that differ is enough to explain it."""
+    one_haul = len(fit._covariates.trial.hauls) == 1
+    if fit.method == "pooled" and not one_haul:
+        return
+    overdispersion = fit.goodness.overdispersion
+    if fit.goodness.p_value < 0.001 and overdispersion > 2:
+        narrow = f" The intervals may be {np.sqrt(overdispersion):.1f} times too narrow." if one_haul else ""
+        advice = "" if "curves" in fit._extras else ", and try --curve best"
+        fit._record.warn(
+            f"The counts scatter about the {fit.curve} curve {overdispersion:.1f} times as much as chance would give. "
+            f"If its shape is wrong, so are SR and FAC: look at the residuals{advice}.{narrow}"
         )
