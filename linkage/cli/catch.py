@@ -54,9 +54,7 @@ def gulland(
 def discards(
     method: Annotated[str, argument("logbook, observer, difference, survey or model.", "METHOD")],
     samples: Annotated[Path | None, argument("The table of sampled trips; the model has none.", "[SAMPLES]")] = None,
-    landings: Annotated[
-        Path | None, option("The fleet's landings by stratum, to raise the samples to.", "FILE")
-    ] = None,
+    landings: Annotated[Path | None, option("The fleet's landings by stratum.", "FILE")] = None,
     by: Annotated[list[str] | None, option("The strata; by default the columns that both tables have.", "NAME")] = None,
     landing_size: Annotated[float | None, option("The minimum landing size, to split off the undersized.")] = None,
     above: Annotated[float | None, option("difference, survey: the length from which no fish is discarded.")] = None,
@@ -74,12 +72,13 @@ def discards(
     capture_age: Annotated[float | None, option("model: the age at the gear's L50, in years.")] = None,
     capture_length: Annotated[float | None, option("model: the gear's L50.")] = None,
     legal_age: Annotated[float | None, option("model: the age at the minimum landing size.")] = None,
-    legal_length: Annotated[float | None, option("model: the minimum landing size.")] = None,
     market_age: Annotated[float | None, option("model: the age at which half the fish are kept.")] = None,
     market_length: Annotated[float | None, option("model: the length at which half the fish are kept.")] = None,
     last_age: Annotated[float | None, option("model: the age at which fish leave the fishery.")] = None,
-    landed_weight: Annotated[float | None, option("model: the landings, in any unit of weight.")] = None,
-    landed_number: Annotated[float | None, option("model: the number of fish landed.")] = None,
+    landed_weight: Annotated[
+        float | None, option("model: the weight landed, in any unit, in place of --landings.")
+    ] = None,
+    landed_number: Annotated[float | None, option("model: the number landed, in place of --landings.")] = None,
     length_unit: LengthUnit = None,
     measured: Measured = None,
     column: runner.Columns = None,

@@ -17,6 +17,7 @@ class Lengths:
     landed: Array
     discarded: Array
     measured: float  # how many fish were measured in all
+    by_difference: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,5 +41,8 @@ class Strata:
     landings: Array | None = None
     measure: str = "weight"
 
+    def labels_of(self, position: int) -> dict[str, str]:
+        return {column: values[position] for column, values in self.labels.items()}
+
     def name(self, position: int) -> str:
-        return ", ".join(f"{column} {values[position]}" for column, values in self.labels.items()) or "the fleet"
+        return ", ".join(f"{column} {value}" for column, value in self.labels_of(position).items()) or "the fleet"

@@ -3,7 +3,7 @@
 Size groups are on the last axis, smallest first; any axes before it (draws of the selection) broadcast.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,11 +40,19 @@ class MeshChange:
     catch: Catch
     share_kept: Array  # new retention / old retention
     m: float
-    delay: Any  # t', negative for a smaller mesh
+    delay: Any = 0.0  # t', the years from a fish's release until the new gear would keep it
+    gap: Any = np.nan  # Δt, the years from the old gear's L50 to the new one's; negative for a smaller mesh
 
     @classmethod
-    def of(cls, catch: Catch, old: Array, new: Array, m: float, delay: Any) -> "MeshChange":
-        return cls(catch, np.where(catch.number > 0, conversion(old, new), 0.0), m, delay)
+    def of(cls, catch: Catch, old: Array, new: Array, m: float) -> "MeshChange":
+        return cls(catch, np.where(catch.number > 0, conversion(old, new), 0.0), m)
+
+    def with_gap(self, gap: Any) -> "MeshChange":
+        """The delay is half the gap. A smaller mesh has none: the fish that it adds are already of a size to catch."""
+        return replace(self, delay=np.maximum(gap, 0) / 2, gap=gap)
+
+    def with_delay(self, delay: float) -> "MeshChange":
+        return replace(self, delay=delay, gap=2 * delay * np.sign(self.released))
 
     @property
     def released_by_size(self) -> Array:
@@ -75,18 +83,17 @@ class MeshChange:
     @property
     def gain_rate(self) -> Any:
         """e^(−M t') N_R / N_K: the long-term factor is 1 + E times this."""
-        return np.exp(np.minimum(-self.m * self.delay, 50)) * ratio(self.released, self.kept_by_all)
+        return np.exp(-self.m * self.delay) * ratio(self.released, self.kept_by_all)
 
     def factor(self, exploitation: Any) -> Any:
-        """Long-term catch over immediate catch. NaN where the linear formula would leave no fish."""
-        factor = 1 + exploitation * self.gain_rate
-        return np.where(factor > 0, factor, np.nan)[()]
+        """Long-term catch over immediate catch."""
+        return 1 + exploitation * self.gain_rate
 
     @np.errstate(over="ignore")
     def holt_factor(self, exploitation: Any) -> Any:
-        """e^(F Δt), where F is the changing gear's part of E M / (1 − E), and Δt is twice the delay."""
+        """e^(F Δt), where F is the changing gear's part of E M / (1 − E)."""
         f = exploitation * self.m / (1 - exploitation) * ratio(self.kept, self.kept_by_all)
-        return np.exp(2 * f * self.delay)
+        return np.exp(f * self.gap)
 
     def immediate(self, each: Array) -> Any:
         landed = self.catch.landed * each
@@ -115,5 +122,7 @@ class MeshChange:
     def _totals(self, each: Array, with_others: bool) -> tuple[Any, Any, Any]:
         """The landings now, at once after the change, and the part of the latter that the factor multiplies."""
         present, immediate = self.catch.landed @ each, self.share_kept @ (self.catch.landed * each)
-        others = with_others * sum(self.catch.others.values(), np.zeros(len(each))) * each
+        if not with_others:
+            return present, immediate, immediate
+        others = np.sum(list(self.catch.others.values()), 0) * each
         return present + others.sum(), immediate + others.sum(), immediate + self.affected @ others

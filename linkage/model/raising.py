@@ -19,7 +19,8 @@ from selectivity.model.uncertainty import Estimate, t_quantile
 QUANTITIES = (*PARTS, "catch", "ratio")
 # Strata of one trip add no variance. Past this share of the landings, the total's interval would be far too narrow.
 MOST_WITHOUT_VARIANCE = 0.05
-_LOGISTIC = Family(CURVES["logistic"], paired=False, scale="linear")
+_KEPT_AGAINST_DISCARDED = Family(CURVES["logistic"], paired=False, scale="linear")
+_KEPT_AGAINST_CAUGHT = Family(CURVES["logistic"], paired=True, scale="linear", split=0.5)
 _CHUNK = 1_000_000  # replicates × values at once
 
 
@@ -64,7 +65,9 @@ class Raising:
 
     @cached_property
     def status(self) -> Array:
-        reasons = [self.trip_counts == 0, np.isnan(self.landings), ~self.raised, self.trip_counts == 1]
+        # A trip that kept nothing has no ratio of its own, so it cannot show how the ratio varies.
+        ratios = np.bincount(self.trips.stratum, self.kept > 0, self.strata.count)
+        reasons = [self.trip_counts == 0, np.isnan(self.landings), ratios == 0, ratios == 1]
         return np.select(reasons, ["no sample", "no landings", "nothing kept", "one trip"], "ok")
 
     @property
@@ -85,7 +88,7 @@ class Raising:
     def resampled_weights(self, generator: np.random.Generator, count: int) -> Array:
         """Replicates × trips. Drawing n − 1 of n trips gives the variance that drawing n would understate."""
         weights = np.tile(self.weights, (count, 1))
-        for stratum in np.flatnonzero((self.status == "ok") & (self.sampled > 0)):
+        for stratum in np.flatnonzero(self.status == "ok"):
             members = self.members[stratum]
             drawn, size = np.zeros((count, len(members))), len(members)
             # Trips that kept nothing give no ratio by themselves.
@@ -105,16 +108,21 @@ class Raising:
         return np.concatenate([sums, landed + discarded, ratio(discarded, landed)], 2)
 
 
-def fit_discard_curves(lengths: Lengths, weights: Array) -> tuple[Array, Array]:
-    """For each row of weights, (L50, L75) of the share kept, or NaN; and the fit's status.
+def fit_discard_curves(lengths: Lengths, weights: Array) -> Array:
+    """For each row of weights, (L50, L75) of the share kept, or NaN.
 
-    The score is linear in the counts, so a negative difference takes part like any other and leaves no bias.
+    Without a sample of the discards, the landings are fitted against the catch, as a test gear is against its control.
+    Fitting the differences themselves would often fail, since some are negative.
     """
     landed, discarded = weights @ lengths.landed, weights @ lengths.discarded
-    scale = np.nan_to_num(ratio(lengths.measured, (landed + discarded).sum(-1, keepdims=True)))
-    fits = fit_hauls(_LOGISTIC, Cells(lengths.length[None], landed * scale, discarded * scale, np.zeros((1, 1))))
+    family, others = _KEPT_AGAINST_DISCARDED, discarded
+    if lengths.by_difference:
+        family, others = _KEPT_AGAINST_CAUGHT, np.maximum(landed + discarded, 0)
+    # Raised numbers would make any curve look well determined.
+    scale = np.nan_to_num(ratio(lengths.measured, (landed + others).sum(-1, keepdims=True)))
+    fits = fit_hauls(family, Cells(lengths.length[None], landed * scale, others * scale, np.zeros((1, 1))))
     parameters = np.where(fits.ok[:, None], fits.parameters, np.nan)
-    return np.stack([_LOGISTIC.length_at(share, parameters) for share in (0.5, 0.75)], -1), fits.status
+    return np.stack([family.length_at(share, parameters) for share in (0.5, 0.75)], -1)
 
 
 class Spread(NamedTuple):
@@ -133,8 +141,8 @@ class Spread(NamedTuple):
 
     @classmethod
     def joined(cls, parts: list["Spread"]) -> "Spread":
-        *sums, least = zip(*parts)
-        return cls(*(np.sum(each, 0) for each in sums), least=np.min(least, 0))  # type: ignore[misc]
+        used, total, squares, least = (np.array(each) for each in zip(*parts))
+        return cls(used.sum(0), total.sum(0), squares.sum(0), least.min(0))
 
     @property
     def variance(self) -> Array:
@@ -145,27 +153,26 @@ class Spread(NamedTuple):
 class Raised:
     quantities: Estimate  # each (strata + 1) × QUANTITIES × MEASURES
     curve: Estimate  # of L50 and L75; NaN where there is none
-    curve_status: str
     curves_failed: float  # the share of replicates
 
 
 def raise_trips(raising: Raising, replicates: int, level: float, seed: int, jobs: int = 1) -> Raised:
     lengths, weights = raising.trips.lengths, raising.weights[None]
     value = raising.quantities(weights)[0]
-    curves, status = fit_discard_curves(lengths, weights) if lengths else (np.full((1, 2), np.nan), np.array(["none"]))
-    curve, fitted = curves[0], lengths if status[0] == "ok" else None
+    curve = fit_discard_curves(lengths, weights)[0] if lengths else np.full(2, np.nan)
+    fitted = lengths if np.isfinite(curve).all() else None
     if replicates < 2:
-        return Raised(_interval(value, np.nan, 1.0, level), _interval(curve, np.nan, 1.0, level), str(status[0]), 0.0)
+        return Raised(_interval(value, np.nan, 1.0, level), _interval(curve, np.nan, 1.0, level), 0.0)
 
     def resample(generator: np.random.Generator, count: int) -> tuple[Spread, Spread]:
         drawn = raising.resampled_weights(generator, count)
-        refitted = fit_discard_curves(fitted, drawn)[0] if fitted else np.full((count, 2), np.nan)
+        refitted = fit_discard_curves(fitted, drawn) if fitted else np.full((count, 2), np.nan)
         return Spread.of(raising.quantities(drawn), value), Spread.of(refitted, curve)
 
     size = _CHUNK // (len(raising.kept) + value.size + (len(lengths.length) if lengths else 0))
     parts = run_chunks("Resampling trips", resample, replicates, min(size, 2000), seed, jobs)
     spread, curve_spread = (Spread.joined(list(each)) for each in zip(*parts))
-    varies = (raising.status == "ok") & (raising.sampled > 0)
+    varies = raising.status == "ok"
     whole = varies.any() and raising.one_trip_share <= MOST_WITHOUT_VARIANCE
     variance = np.where(np.append(varies, whole)[:, None, None], spread.variance, np.nan)
     df = _degrees_of_freedom(variance[:-1], np.maximum(raising.trip_counts - 1, 1))
@@ -173,7 +180,6 @@ def raise_trips(raising: Raising, replicates: int, level: float, seed: int, jobs
     return Raised(
         _interval(value, variance, df, level, spread.least >= 0),
         _interval(curve, curve_spread.variance if whole else np.nan, curve_df, level),
-        str(status[0]),
         float(1 - curve_spread.used[0] / replicates) if fitted else 0.0,
     )
 

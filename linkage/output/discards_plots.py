@@ -86,7 +86,7 @@ def shares(result: "ModelledDiscards", ax: "Axes") -> None:
         ax.barh(np.char.title(MEASURES)[known], 100 * parts[name][known], 0.6, left, color=colour, label=title)
         left += 100 * parts[name][known]
     ax.set_xlim(0, 100)
-    label(ax, "Share of the catch (%)", "Measure")
+    label(ax, "Share of the catch (%)", "")
     ax.legend(frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
 
 

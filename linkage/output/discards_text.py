@@ -1,6 +1,6 @@
 """The words of an estimate of discards."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -41,15 +41,13 @@ def _known(result: "Discards", name: str) -> list[str]:
     return [measure for measure in MEASURES if np.isfinite(result.total.loc[f"{name}_{measure}", "value"])]
 
 
-def _headline(result: "Discards", weight_unit: str) -> str:
+def _headline(result: "Discards", start: str, weight_unit: str) -> str:
     value, units = result.total["value"], {"weight": weight_unit, "number": "fish"}
-    amounts = " or ".join(
-        f"{_amount(value[f'discarded_{each}'])} {units[each]}" for each in _known(result, "discarded")
-    )
-    shares = " and ".join(
-        f"{percent(value[f'discarded_share_{each}'])} in {each}" for each in _known(result, "discarded_share")
-    )
-    return ", which is ".join(filter(None, [amounts, shares and f"a share of the catch of {shares}"]))
+    amounts = [f"{_amount(value[f'discarded_{each}'])} {units[each]}" for each in _known(result, "discarded")]
+    shares = [f"{percent(value[f'discarded_share_{each}'])} in {each}" for each in _known(result, "discarded_share")]
+    sentences = [f"{start}: {', or '.join(amounts)}."] if amounts else []
+    sentences += [f"Share of the catch discarded: {', '.join(shares)}."] if shares else []
+    return " ".join(sentences)
 
 
 def _totals(result: "Discards", titles: dict[str, str]) -> pd.DataFrame:
@@ -59,7 +57,8 @@ def _totals(result: "Discards", titles: dict[str, str]) -> pd.DataFrame:
         if _known(result, name)
     ]
     shares = [shown_percent(result._estimate(f"discarded_share_{measure}")) for measure in MEASURES]
-    return pd.DataFrame([*rows, ["Share discarded", *shares]], columns=["", *(titles[each] for each in MEASURES)])
+    table = pd.DataFrame([*rows, ["Share discarded", *shares]], columns=["", *(titles[each] for each in MEASURES)])
+    return table.loc[:, (table != "–").any()]
 
 
 def answer(result: "SampledDiscards") -> list[Block]:
@@ -67,16 +66,16 @@ def answer(result: "SampledDiscards") -> list[Block]:
     scope = (
         "in the samples only" if result.samples_only else "in part of the fleet" if result.partial else "by the fleet"
     )
-    blocks: list[Block] = [f"Discarded {scope}: {_headline(result, 'kg')}."]
+    blocks: list[Block] = [_headline(result, f"Discarded {scope}", "kg")]
     if result.samples_only:
         blocks.append("These are not the fleet's discards: to raise the samples to the fleet, give --landings.")
     if result.partial:
         covered = ratio(raising.landings[raising.raised].sum(), np.nansum(raising.landings))
         blocks.append(
-            f"The total is partial. It lacks {raising.left_out.sum()} of the {raising.strata.count} strata, marked below,"
-            f" and covers {percent(float(covered))} of the landings given."
+            f"The total is partial. It lacks {raising.left_out.sum()} of the {raising.strata.count} strata, marked"
+            f" below, and covers {percent(float(covered))} of the landings given."
         )
-    interval = f" In brackets: {level_name(result._level)} intervals." * bool(result.total["se"].notna().any())
+    interval = f" In brackets: {level_name(result._level)} intervals." if result.strata["se"].notna().any() else ""
     blocks.append(
         f"{result.method.title()} method, {plural(raising.trip_counts[raising.raised].sum(), 'trip')}.{interval}"
     )
@@ -94,14 +93,12 @@ def _strata(result: "SampledDiscards") -> pd.DataFrame:
     def each(name: str) -> list[Estimate]:
         return [Estimate(*parts) for parts in zip(*result._quantities[name])][:-1]
 
-    columns = {"trips": raising.trip_counts}
-    columns |= {
-        f"discarded, {'kg' if measure == 'weight' else measure}": list(
-            map(_with_interval, each(f"discarded_{measure}"))
-        )
-        for measure in measures
-    }
-    columns |= {f"share in {measures[0]}": [percent(share.value) for share in each(f"discarded_share_{measures[0]}")]}
+    columns: dict[str, Any] = {"trips": raising.trip_counts}
+    for measure in measures:
+        title = "discarded, kg" if measure == "weight" else "discarded, number"
+        columns[title] = [_with_interval(estimate) for estimate in each(f"discarded_{measure}")]
+    measure = raising.strata.measure
+    columns[f"share in {measure}"] = [percent(share.value) for share in each(f"discarded_share_{measure}")]
     remarks = {"": np.where(raising.status == "ok", "", raising.status)}
     return pd.concat([pd.DataFrame(raising.strata.labels), pd.DataFrame(columns | remarks)], axis=1)
 
@@ -110,9 +107,11 @@ def details(result: "SampledDiscards") -> list[Block]:
     if result.lengths is None:
         return []
     length, landed, discarded = result._at_length()
-    columns = {"length": length, "landed": map(_amount, landed), "discarded": map(_amount, discarded)}
-    columns["share kept"] = map(percent, ratio(landed, landed + discarded))
-    return [Heading("Numbers at length"), pd.DataFrame({name: list(cells) for name, cells in columns.items()})]
+    rows = [
+        (at, _amount(kept), _amount(thrown), percent(share))
+        for at, kept, thrown, share in zip(length, landed, discarded, ratio(landed, landed + discarded))
+    ]
+    return [Heading("Numbers at length"), pd.DataFrame(rows, columns=["length", "landed", "discarded", "share kept"])]
 
 
 def why_no_curve(result: "SampledDiscards") -> str:
@@ -138,9 +137,10 @@ def methods(result: "SampledDiscards") -> str:
     if result.samples_only:
         text += " The results are for the samples only, and were not raised to a fleet."
     else:
-        text += f" The samples were raised by the fleet's landings over those of the sampled trips, in {raising.strata.measure}{strata}."
+        text += " The samples were raised by the fleet's landings over those of the sampled trips"
+        text += f", in {raising.strata.measure}{strata}."
     if result.partial:
-        text += f" The total leaves out {raising.left_out.sum()} of {raising.strata.count} strata, which could not be raised."
+        text += f" Of {raising.strata.count} strata, the total lacks {raising.left_out.sum()} that could not be raised."
     if result.curve is not None:
         text += " A logistic curve for the share kept was fitted to the raised numbers at length."
     if result.strata["se"].notna().any():
@@ -155,11 +155,21 @@ def methods(result: "SampledDiscards") -> str:
 def model_answer(result: "ModelledDiscards") -> list[Block]:
     value = result.total["value"]
     factors = " and ".join(f"{value[f'factor_{each}']:,.2f} in {each}" for each in _known(result, "factor"))
-    return [
-        f"Discarded, by the model: {_headline(result, 'in the unit of the landed weight')}.",
-        f"The catch is the landings times {factors}. These are long-term averages for a steady stock, with no interval.",
-        _totals(result, {measure: measure for measure in MEASURES}),
+    blocks: list[Block] = [
+        _headline(result, "Discarded, by the model", result._weight_unit or "in the unit of the landed weight"),
+        f"The catch is the landings times {factors}. These are averages for a steady stock, with no interval.",
     ]
+    if not _known(result, "discarded"):
+        return blocks
+    blocks.append(_totals(result, {"weight": "weight (kg)" if result._weight_unit else "weight", "number": "number"}))
+    if result._strata.labels:
+        amounts = {
+            f"{part} {measure}": [_amount(value) for value in result._quantities[f"{part}_{measure}"][:-1]]
+            for measure in _known(result, "discarded")
+            for part in ("landed", "discarded")
+        }
+        blocks += [Heading("By stratum"), pd.DataFrame(result._strata.labels | amounts)]
+    return blocks
 
 
 def model_details(result: "ModelledDiscards") -> list[Block]:
@@ -170,9 +180,9 @@ def model_details(result: "ModelledDiscards") -> list[Block]:
 def model_methods(result: "ModelledDiscards") -> str:
     edges = result._edges
     text = (
-        "The catch was estimated from the landings by the method of Hempel and Sahrhage (1959), for a steady stock with a"
-        f" total mortality of {result._z:g} per year. All fish were taken to be caught from an age of {edges.capture:.3g}"
-        f" years and kept from {edges.market:.3g}"
+        "The catch was estimated from the landings by the method of Hempel and Sahrhage (1959), for a steady stock"
+        f" with a total mortality of {result._z:g} per year. All fish were taken to be caught from an age of"
+        f" {edges.capture:.3g} years and kept from {edges.market:.3g}"
     )
     text += f", and to be of legal size from {edges.legal:.3g}." if np.isfinite(edges.legal) else "."
     if np.isfinite(edges.last):

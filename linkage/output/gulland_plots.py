@@ -45,5 +45,6 @@ def catch(result: "CatchAssessment", ax: "Axes") -> None:
     if present.discarded.any():
         ax.plot(present.size, groups["discarded"], "--", color=ORANGE, label="Discarded now")
     ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter("{x:,.10g}")
     label(ax, f"{present.size_name.title()} ({present.size_unit})", "Number of fish")
     ax.legend(frameon=False)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from selectivity.output.page import Block, Heading, figures, level_name, percent, shown, shown_percent
+from selectivity.output.page import Block, Heading, figures, level_name, percent, shown_percent
 
 if TYPE_CHECKING:
     from linkage.results.gulland import CatchAssessment
@@ -38,22 +38,20 @@ def _break_even(result: "CatchAssessment") -> list[str]:
     value = result.estimates["value"]
     if not np.isfinite(value["break_even"]):
         return []
+    text = f"The change pays in weight {_when_it_pays(result, 'break_even')}"
+    if "break_even_all_gears" in value:
+        text += f" for this gear, and {_when_it_pays(result, 'break_even_all_gears')} for all gears together"
+    return [f"{text}. Allen's test, which is for a small change and one gear, puts it at {value['allen_ratio']:.2f}."]
 
-    def pays(name: str) -> str:
-        side, (rate, interval) = "above" if result.released > 0 else "below", shown(result._estimate(name))
-        if not 0 < value[name] < 1:
-            return "at any E" if (value[name] <= 0) == (side == "above") else "at no E"
-        return f"when E is {side} {value[name]:.2f}" if interval == "–" else f"when E is {side} {rate} ({interval})"
 
-    others = (
-        f" for this gear, and {pays('break_even_all_gears')} for all gears together"
-        if "kept_all_gears" in value
-        else ""
-    )
-    return [
-        f"The change pays in weight {pays('break_even')}{others}. Allen's ratio, which is the break-even E for a very"
-        f" small change in a fishery of one gear, is {value['allen_ratio']:.2f}."
-    ]
+def _when_it_pays(result: "CatchAssessment", name: str) -> str:
+    rate, _, lower, upper = result._estimate(name)
+    larger_mesh = result.released > 0
+    interval = f"{lower:.2f} to {upper:.2f}" if upper > lower else ""
+    if 0 < rate < 1:
+        return f"when E is {'above' if larger_mesh else 'below'} {rate:.2f}" + (interval and f" ({interval})")
+    verdict = "at any E" if (rate <= 0) == larger_mesh else "at no E"
+    return verdict + (interval and f" (the break-even E is from {interval})")
 
 
 def _changes(result: "CatchAssessment") -> pd.DataFrame:
@@ -78,10 +76,10 @@ def _working(result: "CatchAssessment") -> str:
             text += f" Of those released, {figures(spared)} would have been discarded."
     if result._exploitation is None:
         return text
-    return (
-        f"{text} The long-term catch is {value['long_term_factor']:.3f} times the immediate one"
-        f" ({figures(value['holt_factor'])} by Holt's formula, which overstates a gain if fish are still recruiting)."
-    )
+    text += f" The long-term catch is {value['long_term_factor']:.3f} times the immediate one"
+    if np.isfinite(value["holt_factor"]):
+        text += f" ({figures(value['holt_factor'])} by Holt's formula, which goes too far if fish are still recruiting)"
+    return text + "."
 
 
 def _other_gears(result: "CatchAssessment") -> pd.DataFrame:
@@ -100,7 +98,7 @@ def _range(result: "CatchAssessment") -> pd.DataFrame:
     changes = {"weight": "long_term_change_weight", "number": "long_term_change_number"}
     changes |= {"weight, all gears": "all_gears_change_weight"} if len(result.other_gears) else {}
     columns = {"E": table["exploitation"].map("{:.3g}".format), "F": table["f"].map("{:.2f}".format)}
-    columns |= {"factor": table["long_term_factor"].map(lambda factor: "–" if np.isnan(factor) else f"{factor:.3f}")}
+    columns |= {"factor": table["long_term_factor"].map("{:.3f}".format)}
     return pd.DataFrame(
         columns | {title: table[name].map(lambda x: percent(x, True)) for title, name in changes.items()}
     )
@@ -110,9 +108,9 @@ def methods(result: "CatchAssessment") -> str:
     change, rate = result._change, result._exploitation
     text = (
         f"The change of selection was assessed from the present catch by {change.catch.size_name}, following Gulland"
-        " (1961). The catch of each size group was multiplied by the new retention over the old, giving the number kept"
-        " (N_K) and the number released (N_R). The long-term catch is the immediate one times 1 + E exp(−M t') N_R / N_K,"
-        f" with M = {change.m:g} per year, a delay t' of {abs(change.delay):.3g} years, and"
+        " (1961). The catch of each size group was multiplied by the new retention over the old, giving the number"
+        " kept (N_K) and the number released (N_R). The long-term catch is the immediate one times"
+        f" 1 + E exp(−M t') N_R / N_K, with M = {change.m:g} per year, a delay t' of {change.delay:.3g} years, and"
         f" {'a range of exploitation rates E' if rate is None else f'an exploitation rate E = {rate:.3g}'}."
         " Effort, recruitment and growth were taken not to change, and released fish to survive."
     )

@@ -44,10 +44,10 @@ def read_catch(
         )
     if unused:
         record.note(f"{table.name}: these columns were not used: {listing(table.headers[name] for name in unused)}.")
-    landed, discarded = _landed_and_discarded(table)
+    landed, discarded = _landed_and_discarded(table, record)
     if not landed.any():
         raise InputError(f"{table.name}: no fish are landed, so there is no catch to assess.")
-    numbers = {name.removeprefix("other_"): columns.counts(table, name) for name in others}
+    numbers = {name.removeprefix("other_"): columns.counts(table, name, record) for name in others}
     fish = landed + discarded + sum(numbers.values())
     return Catch(
         None if length is None else length[first],
@@ -71,13 +71,10 @@ def _sizes(table: Table, unit: str, measured: str | None, record: Record) -> tup
     return columns.lengths_in(table, unit, measured, record)[0], None
 
 
-def _landed_and_discarded(table: Table) -> tuple[Array, Array]:
+def _landed_and_discarded(table: Table, record: Record) -> tuple[Array, Array]:
     if "number" not in table and "landed" not in table:
         table.lacks("the number caught (number) or landed (landed)", "number=HEADER")
-    for name in ("number", "landed", "discarded"):
-        if columns.kg_per_unit(table, name):
-            raise InputError(f"{table.name}: the column {table.headers[name]} is a weight, but must count fish.")
-    number, landed, discarded = (columns.counts(table, name) for name in ("number", "landed", "discarded"))
+    number, landed, discarded = (columns.counts(table, name, record) for name in ("number", "landed", "discarded"))
     if "number" not in table:
         return landed, discarded
     too_many = f"is more than the whole catch, in the column {table.headers['number']}."
@@ -107,7 +104,7 @@ def _weights(table: Table, group: Array, first: Array, fish: Array) -> Array:
     table.refuse(
         "weight",
         np.isin(np.arange(len(table)), first[falls]),
-        "is under half the weight of a smaller fish. The column is the mean weight of one fish, not its group's total."
-        " To take weight from length, give --column ignore=weight.",
+        "is under half the weight of a smaller fish. The column is the mean weight of one fish, not its group's"
+        " total. To take weight from length, give --column ignore=weight.",
     )
     return means

@@ -14,7 +14,11 @@ from selectivity.read.table import Table, same_value
 
 _KG = {"kg": 1.0, "kgs": 1.0, "g": 0.001, "grams": 0.001, "lb": 0.45359237, "lbs": 0.45359237}
 _KG |= dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes"), 1000.0)
-_THOUSANDS = re.compile(r"(?<![\d.,])(1[ ,.']?)?000s?\b|thousand|million", re.IGNORECASE)
+# What a header's unit may say of the size of its numbers: "millions", "1,000,000", "'000 t", "x10^3".
+_MULTIPLES = {
+    1e6: re.compile(r"million|(?<![\d.,])1?([ ,.']?000){2}s?(?!\d)|10(\^|\*\*)6|1e6"),
+    1e3: re.compile(r"thousand|(?<![\d.,])1?[ ,.']?000s?(?!\d)|10(\^|\*\*)3|1e3"),
+}
 
 
 def length_unit_of(table: Table, given: str | None) -> str:
@@ -57,27 +61,48 @@ def lengths_in(table: Table, unit: str, measured: str | None, record: Record) ->
     return np.round(middles * factor, 9), width * factor
 
 
-def counts(table: Table, name: str, blank: float | None = 0.0) -> Array:
+def counts(table: Table, name: str, record: Record, blank: float | None = 0.0) -> Array:
     """Numbers of fish. A header such as "Number (thousands)" counts."""
-    return table.numbers(name, blank=blank, least=0, most=1e18) * _multiple(table, name)
+    if kg_per_unit(table, name):
+        raise InputError(f"{table.name}: the column {table.headers[name]} is a weight, but must count fish.")
+    return table.numbers(name, blank=blank, least=0, most=1e18) * _multiple(table, name, record)
 
 
 def kg_per_unit(table: Table, name: str) -> float | None:
     """From a column's header; None if that names no unit of weight."""
-    words = re.findall(r"[^\W\d_]+", table.headers.get(name, "").lower())[1:]
+    words = re.findall(r"[^\W\d_]+", table.headers.get(name, "").lower())
     return next((_KG[word] for word in reversed(words) if word in _KG), None)
 
 
 def kilograms(table: Table, name: str, record: Record, blank: float | None = None) -> Array:
     factor = kg_per_unit(table, name)
-    if name in table and factor is None:
+    if factor is None and table.unit(name):
+        record.warn(f"{table.name}: the column {table.headers[name]} names no known unit, and was taken to be in kg.")
+    elif factor is None:
         record.note("Weights whose header names no unit, such as (t) or (g), were taken to be in kg.")
-    return table.numbers(name, blank=blank, least=0, most=1e18) * (factor or 1.0) * _multiple(table, name)
+    return table.numbers(name, blank=blank, least=0, most=1e18) * (factor or 1.0) * _multiple(table, name, record)
 
 
-def _multiple(table: Table, name: str) -> float:
-    found = _THOUSANDS.search(table.unit(name))
-    return 1.0 if not found else 1e6 if found[0].lower() == "million" else 1e3
+def require_units(table: Table, names: Iterable[str]) -> None:
+    """Beside a weight in tonnes or pounds, one with no unit may be in the same, or in kg."""
+    units = {table.headers[name]: kg_per_unit(table, name) for name in names if name in table}
+    stated = [header for header, factor in units.items() if factor not in (None, 1.0)]
+    unstated = [header for header, factor in units.items() if factor is None]
+    if stated and unstated:
+        raise InputError(
+            f"{table.name}: the column {stated[0]} has a unit, but {unstated[0]} has none. Give each weight its unit,"
+            " such as (kg) or (t), in its header."
+        )
+
+
+def _multiple(table: Table, name: str, record: Record) -> float:
+    unit = table.unit(name)
+    multiple = next((multiple for multiple, written in _MULTIPLES.items() if written.search(unit)), 1.0)
+    if multiple > 1:
+        record.note(f"{table.name}: the column {table.headers[name]} was multiplied by {multiple:,.0f}.")
+    elif re.search(r"10|00|hundred", unit):
+        record.warn(f"{table.name}: the column {table.headers[name]} was used as typed. Check its unit.")
+    return multiple
 
 
 def labels(table: Table, name: str) -> Array:
@@ -118,9 +143,8 @@ def chosen_rows(table: Table, where: checks.Pairs) -> Table:
     return chosen
 
 
-def require_chosen(tables: Iterable[Table], column: checks.Pairs) -> None:
+def require_chosen(tables: list[Table], column: checks.Pairs) -> None:
     """A column named with --column must exist, even where its role is optional."""
-    tables = list(tables)
     for role, header in checks.pairs("column", column):
-        for table in tables[:1] if role != "ignore" and not any(role.lower() in each for each in tables) else []:
-            table.lacks(f"{role} ({header!r})", f"{role}=HEADER")
+        if role != "ignore" and not any(role.lower() in table for table in tables):
+            tables[0].lacks(f"{role} ({header!r})", f"{role}=HEADER")

@@ -15,9 +15,9 @@ from selectivity.read.headers import COUNT, Vocabulary, identifier, key
 from selectivity.read.table import Table
 from selectivity.read.tables import Source, natural_order, read_table
 
-_WEIGHT = ("landings", "landed", "weight", "total landings", "tonnes", "landings t", "landings tonnes", "landed t")
-_WEIGHT += ("landed tonnes", "weight t", "landed weight t", "landings weight")
-LANDINGS = {"landed_weight": _WEIGHT, "landed_number": (*COUNT, "number landed", "landings number")}
+_WEIGHT = ("landings", "landed", "weight", "total landings", "landings weight")
+_TONNES = ("tonnes", "landings t", "landings tonnes", "landed t", "landed tonnes", "weight t", "landed weight t")
+LANDINGS = {"landed_weight": (*_WEIGHT, *_TONNES), "landed_number": (*COUNT, "number landed", "landings number")}
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,6 @@ class Samples:
     unplaced: list[str]  # columns with no role that are not strata
     strata: Strata
     landings: dict[str, Array]  # measure → each stratum's; empty without a landings table
-
-    def by_trip(self, values: Array) -> Array:
-        return np.bincount(self.trip, values, len(self.first))
 
     def refuse_mixed(self, *keys: Array) -> None:
         """Rows of a trip that agree in these keys add up, unless a column that has no role tells them apart."""
@@ -50,25 +47,15 @@ def read_samples(
     where: checks.Pairs,
     record: Record,
 ) -> Samples:
-    chosen = checks.pairs("column", column)
     Vocabulary(roles | LANDINGS, column)  # refuses a role that neither table has
-
-    def read(each: Source, known: dict[str, tuple[str, ...]], what: str) -> Table:
-        own = [
-            f"{role}={name}" for role, names in chosen for name in _listed(names) if role.lower() in (*known, "ignore")
-        ]
-        return read_table(each, Vocabulary(known, own), record, what)
-
-    tables = [read(source, roles, "The samples")]
-    tables += [] if landings is None else [read(landings, LANDINGS, "The landings")]
+    tables = [read_table(source, _vocabulary(roles, column), record, "The samples")]
+    if landings is not None:
+        tables.append(read_table(landings, _vocabulary(LANDINGS, column), record, "The landings"))
     columns.require_chosen(tables, column)
     tables = _filtered(tables, where, record)
     table, extra = tables[0], [name for name in tables[0].columns if name not in roles]
-    shared = [name for name in extra if _twin(tables[-1], name)] if landings is not None else []
-    names = shared if by is None else [table.find(name, "by") for text in _listed(by) for name in text.split(",")]
-    names = list(dict.fromkeys(names))
-    for name in set(names) & set(roles) - {"trip", "date"}:
-        raise InputError(f"by: {table.headers[name]} holds the samples' own {name}, so it cannot be a stratum.")
+    shared = [] if landings is None else [name for name in extra if _twin(tables[1], name) not in (None, *LANDINGS)]
+    names = shared if by is None else _named_by(table, by, set(roles) - {"trip", "date"})
     strata, positions = _strata(tables, names)
     amounts = {} if landings is None else _landings(tables[1], positions[1], strata.count, [*names, *shared], record)
     keys = [positions[0], *([columns.labels(table, "trip")] if "trip" in table else [])]
@@ -79,6 +66,31 @@ def read_samples(
     if unplaced:
         record.note(f"{table.name}: these columns were not used: {checks.listing(table.headers[n] for n in unplaced)}.")
     return Samples(table, positions[0], *columns.group_rows(len(table), keys), unplaced, strata, amounts)
+
+
+def read_landings_alone(
+    source: Source, by: Iterable[str] | str | None, column: checks.Pairs, where: checks.Pairs, record: Record
+) -> tuple[Strata, dict[str, Array]]:
+    """For the model, which has no samples: the strata, and each one's landings in the measures given."""
+    table = columns.chosen_rows(read_table(source, Vocabulary(LANDINGS, column), record, "The landings"), where)
+    columns.require_chosen([table], column)
+    extra = [name for name in table.columns if name not in LANDINGS]
+    strata, (stratum, _) = _strata([table], extra if by is None else _named_by(table, by, set(LANDINGS)))
+    return strata, _landings(table, stratum, strata.count, [] if by is None else extra, record)
+
+
+def _vocabulary(roles: dict[str, tuple[str, ...]], column: checks.Pairs) -> Vocabulary:
+    """One --column serves both tables, and each takes the roles that it knows."""
+    chosen = [(role, names) for role, names in checks.pairs("column", column) if role.lower() in (*roles, "ignore")]
+    return Vocabulary(roles, [f"{role}={name}" for role, names in chosen for name in _listed(names)])
+
+
+def _named_by(table: Table, by: Iterable[str] | str, measurements: set[str]) -> list[str]:
+    names = [table.find(name, "by") for text in _listed(by) for name in text.split(",")]
+    for name in names:
+        if name in measurements:
+            raise InputError(f"by: {table.headers[name]} holds the table's own {name}, so it cannot be a stratum.")
+    return list(dict.fromkeys(names))
 
 
 def _listed(names: Iterable[str] | str) -> list[str]:
@@ -115,7 +127,7 @@ def _strata(tables: list[Table], names: list[str]) -> tuple[Strata, list[Array]]
         keys.append(np.concatenate([columns.labels(table, each) for table, each in own]))
         texts[name] = np.concatenate([table.text(each) for table, each in own])
     group, first = columns.group_rows(sum(map(len, tables)), keys)
-    order = sorted(range(len(first)), key=lambda at: [natural_order(cells[first[at]]) for cells in texts.values()])
+    order = sorted(range(len(first)), key=lambda at: [natural_order(str(cells[first[at]])) for cells in texts.values()])
     strata = Strata(len(first), {name: cells[first[order]].tolist() for name, cells in texts.items()})
     return strata, np.split(np.argsort(order)[group], [len(tables[0])])
 
@@ -125,9 +137,11 @@ def _landings(table: Table, stratum: Array, count: int, settled: list[str], reco
     if not any(role in table for role in LANDINGS):
         table.lacks("the landings, in weight (landed_weight) or number (landed_number)", "landed_weight=HEADER")
     known = {*LANDINGS, *(_twin(table, name) for name in settled)}
-    columns.refuse_mixed(table, *columns.group_rows(len(table), [stratum]), set(table.columns) - known)
+    columns.refuse_mixed(
+        table, *columns.group_rows(len(table), [stratum]), [name for name in table.columns if name not in known]
+    )
     found = {"weight": columns.kilograms(table, "landed_weight", record)} if "landed_weight" in table else {}
-    found |= {"number": columns.counts(table, "landed_number", None)} if "landed_number" in table else {}
+    found |= {"number": columns.counts(table, "landed_number", record, None)} if "landed_number" in table else {}
     listed = np.bincount(stratum, minlength=count) > 0
     if listed.sum() < len(table):
         record.note(f"{table.name}: rows of the same stratum were added up.")

@@ -27,8 +27,8 @@ class LengthWeight:
         weight = self.a * length**self.b
         if not (1e-7 < weight / (length * MM_PER_UNIT[unit] / 10) ** 3 < 2e-3 or np.isnan(weight)):
             record.warn(
-                f"By weight_a and weight_b, a fish of {length:.3g} {unit} weighs {weight:.3g} kg. They must give kg from"
-                f" a length in {unit}: divide an a for grams by 1000."
+                f"By weight_a and weight_b, a fish of {length:.3g} {unit} weighs {weight:.3g} kg. They must give kg"
+                f" from a length in {unit}: divide an a for grams by 1000."
             )
 
 
@@ -39,42 +39,57 @@ def raise_subsamples(
 
     A part is a trip's kept or discarded fish; a sample is one haul's share of a part.
     """
-    ways = [name for name in ("sampled_weight", "fraction", "raising") if name in table]
-    if len(ways) > 1:
-        raise InputError(
-            f"{table.name}: both {table.headers[ways[0]]} and {table.headers[ways[1]]} say how much was measured. Leave"
-            f" one out with --column ignore={table.headers[ways[1]]}."
-        )
+    _require_one_way(table)
     number, relative = count * _stated_factor(table, count), weight.relative(length)
     if "total_weight" not in table and "sampled_weight" not in table:
         if np.isnan(weight.a):
             record.note("The weights are not known: they need --weight-a and --weight-b, or weights in the table.")
         return number, number * weight.a * relative
+    columns.require_units(table, ("total_weight", "sampled_weight"))
     sample, first = columns.group_rows(len(table), [part, *hauls])
-    total, bulk = _sample_weight(table, "total_weight", sample, first, record), np.bincount(sample, count * relative)
+    total = _sample_weight(table, "total_weight", sample, first, record)
     table.refuse("total_weight", np.isnan(total)[sample] & (count > 0), "where the sample's total weight is needed.")
     table.refuse("total_weight", (total == 0)[sample] & (count > 0), "cannot be right: fish were measured.")
     total = np.nan_to_num(total)
-    if not {"fraction", "raising"} & set(ways):
-        number = (
-            count
-            * np.nan_to_num(
-                ratio(total, _measured_weight(table, sample, first, total, bulk * weight.a, count, record))
-            )[sample]
-        )
+    if "fraction" not in table and "raising" not in table:
+        predicted = np.bincount(sample, count * weight.a * relative)
+        measured = _measured_weight(table, sample, first, total, predicted, count, record)
+        number = count * _ratio_or_zero(total, measured)[sample]
     if np.isnan(weight.a):
         record.note(f"Within a sample, weight was shared among the lengths in proportion to length^{weight.b:g}.")
-    weights = number * relative * np.nan_to_num(ratio(total, np.bincount(sample, number * relative)))[sample]
-    # Hauls that were weighed but not measured take the lengths of the trip's other hauls.
-    weighed, measured = np.bincount(part[first], total), np.bincount(part[first], total * (bulk > 0))
-    unmeasured = ((weighed > 0) & (measured == 0))[part] & (total > 0)[sample]
+    weights = number * relative * _ratio_or_zero(total, np.bincount(sample, number * relative))[sample]
+    factor = _to_all_hauls(table, count, total, sample, part[first], record)[part]
+    return number * factor, weights * factor
+
+
+def _ratio_or_zero(top: Array, bottom: Array) -> Array:
+    return np.nan_to_num(ratio(top, bottom))
+
+
+def _require_one_way(table: Table) -> None:
+    ways = [table.headers[name] for name in ("sampled_weight", "fraction", "raising") if name in table]
+    if len(ways) > 1:
+        raise InputError(
+            f"{table.name}: both {ways[0]} and {ways[1]} say how much was measured. Leave one out with"
+            f" --column ignore={ways[1]}."
+        )
+
+
+def _to_all_hauls(
+    table: Table, count: Array, total: Array, sample: Array, part_of_sample: Array, record: Record
+) -> Array:
+    """Each part's weight over that of its measured hauls, whose lengths stand for the hauls that were only weighed."""
+    has_fish = np.bincount(sample, count) > 0
+    weighed, measured = np.bincount(part_of_sample, total), np.bincount(part_of_sample, total * has_fish)
+    unmeasured = (total > 0) & (measured == 0)[part_of_sample]
     table.refuse(
-        "total_weight", unmeasured, "has no measured fish of its kind in the trip. Measure some, or leave the trip out."
+        "total_weight",
+        unmeasured[sample],
+        "has no measured fish of its kind in the trip. Measure some, or leave the trip out.",
     )
     if (weighed > measured).any():
         record.note("Hauls that were weighed but not measured were given the lengths of their trip's other hauls.")
-    spread = np.nan_to_num(ratio(weighed, measured))[part]
-    return number * spread, weights * spread
+    return _ratio_or_zero(weighed, measured)
 
 
 def _stated_factor(table: Table, count: Array) -> Array:
@@ -131,6 +146,7 @@ def _measured_weight(
     table.refuse("sampled_weight", (sampled > total * (1 + 1e-9))[sample], "is more than the total weight.")
     if predicted.sum() > 0 and not 0.7 < (times := predicted.sum() / np.nansum(sampled)) < 1.4:
         record.warn(
-            f"By weight_a and weight_b, the measured fish weigh {times:.3g} times their sampled_weight. Check the units."
+            f"By weight_a and weight_b, the measured fish weigh {times:.3g} times their sampled_weight."
+            " Check the units."
         )
     return sampled

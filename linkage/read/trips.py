@@ -45,6 +45,7 @@ ROLES: dict[str, dict[str, tuple[str, ...]]] = {
 }
 _CATEGORIES = dict.fromkeys(("kept", "landed", "landings", "landing", "retained", "lan", "k", "l"), 0)
 _CATEGORIES |= dict.fromkeys(("discarded", "discard", "discards", "dis", "d"), 1)
+_LOGGED = ("kept", "discarded", "undersized")
 _FEW_ABOVE = 20
 
 
@@ -60,15 +61,16 @@ class Sizing:
 
 def logbook_trips(samples: Samples, mean_weight: float | None, record: Record) -> Trips:
     table = samples.table
-    table.require("trip", *(() if "kept_number" in table and "kept" not in table else ("kept", "discarded")))
-    table.require(*(() if "kept" in table else ("discarded_number",)))
+    in_number_only = "kept_number" in table and "kept" not in table
+    table.require("trip", *(["discarded_number"] if in_number_only else ["kept", "discarded"]))
+    columns.require_units(table, _LOGGED)
     samples.refuse_mixed(*(columns.labels(table, name) for name in ("haul", "date") if name in table))
     rows = np.full((len(table), 3, 2), np.nan)
-    for part, name in enumerate(("kept", "discarded", "undersized")):
+    for part, name in enumerate(_LOGGED):
         if name in table:
             rows[:, part, 0] = columns.kilograms(table, name, record)
         if f"{name}_number" in table:
-            rows[:, part, 1] = columns.counts(table, f"{name}_number", None)
+            rows[:, part, 1] = columns.counts(table, f"{name}_number", record, None)
     for measure, name in enumerate(("undersized", "undersized_number")):
         too_many = rows[:, 2, measure] > rows[:, 1, measure] * (1 + 1e-9)
         table.refuse(name, too_many, "is more than all the discards, of which the undersized are a part.")
@@ -78,8 +80,8 @@ def logbook_trips(samples: Samples, mean_weight: float | None, record: Record) -
         rows[:, 1, 1] = rows[:, 1, 0] / mean_weight
     elif "discarded_number" not in table:
         record.note("Numbers are not known: they need a column discarded_number, or --mean-weight of a discarded fish.")
-    if "kept" not in table:
-        record.note("The weights are not known: they need the columns kept and discarded.")
+    if in_number_only:
+        record.note("The landed weight is not known: it needs a column kept.")
     amounts = np.zeros((len(samples.first), 3, 2))
     np.add.at(amounts, samples.trip, rows)
     return Trips(samples.stratum[samples.first], np.concatenate([amounts, amounts[:, 1:2] - amounts[:, 2:]], 1))
@@ -92,7 +94,7 @@ def observer_trips(samples: Samples, sizing: Sizing, record: Record) -> Trips:
     category = np.array([_CATEGORIES.get(key(text), -1) for text in cells.texts])[cells.codes]
     table.refuse("category", category < 0, "is neither kept nor discarded.")
     if "count" in table:
-        count = columns.counts(table, "count")
+        count = columns.counts(table, "count", record)
     else:
         record.note(f"{table.name} has no count column, so each row with a length was taken as one fish.")
         count = 1.0 * ~table.blank("length")
@@ -103,14 +105,25 @@ def observer_trips(samples: Samples, sizing: Sizing, record: Record) -> Trips:
     if not any(name in table for name in _SUBSAMPLE):
         record.warn("There is no total_weight, fraction or raising column, so every fish was taken to be measured.")
     number, weight = raise_subsamples(table, count, grid.length[grid.index], part, haul, sizing.weight, record)
-    silent = samples.by_trip(category) == 0
-    if silent.any():
-        names = checks.listing(table.text("trip")[samples.first[silent]])
-        record.warn(f"Trips with no row of discards were taken to have discarded nothing: {names}.")
+    _warn_of_one_sided(samples, category, haul, record)
     numbers, weights = ([grid.sum(values * (category == side)) for side in (0, 1)] for values in (number, weight))
     lengths = Lengths(grid.length, sizing.unit, numbers[0], numbers[1], count.sum())
     amounts = trip_amounts(lengths, weights[0], weights[1], _undersized(lengths, grid.width, sizing, record))
     return Trips(samples.stratum[samples.first], amounts, lengths)
+
+
+def _warn_of_one_sided(samples: Samples, category: Array, haul: list[Array], record: Record) -> None:
+    """A trip or haul with no row for a category may have had no such fish, or may not have recorded them."""
+    table = samples.table
+    group, first = columns.group_rows(len(table), [samples.trip, *haul])
+    names = table.text("trip")[first] + (" haul " + table.text("haul")[first] if haul else "")
+    for side, verb in enumerate(("kept", "discarded")):
+        lacking = np.bincount(group, category == side) == 0
+        if lacking.any():
+            record.warn(
+                f"These have no row of {verb} fish, and were taken to have {verb} nothing: trip"
+                f" {checks.listing(names[lacking])}. If so, add a row with a count of 0; if not, leave them out."
+            )
 
 
 def difference_trips(
@@ -119,7 +132,7 @@ def difference_trips(
     """With gears (the survey's, the fleet's), the catch at sea is a research catch."""
     table, source = samples.table, "at_sea" if gears is None else "survey"
     table.require(*(["trip"] if gears is None else []), "length", source, "landed")
-    seen, ashore = columns.counts(table, source), columns.counts(table, "landed")
+    seen, ashore = columns.counts(table, source, record), columns.counts(table, "landed", record)
     grid = _Grid.of(samples, seen + ashore, sizing, record)
     samples.refuse_mixed(grid.index)
     if not any(name in table for name in _SUBSAMPLE) and len(samples.first) > 1:
@@ -130,15 +143,13 @@ def difference_trips(
     fewest = np.minimum(grid.sum(seen) @ all_kept, grid.sum(ashore) @ all_kept) * (at_sea @ all_kept > 0)
     usable = _scalable(samples, fewest, f"{above:g} {sizing.unit}", record)
     landed, landed_weight, at_sea = grid.sum(number)[usable], grid.sum(weight)[usable], at_sea[usable]
-    lengths = Lengths(grid.length, sizing.unit, landed, by_difference(at_sea, landed, all_kept), (seen + ashore).sum())
+    discarded = by_difference(at_sea, landed, all_kept)
+    lengths = Lengths(grid.length, sizing.unit, landed, discarded, (seen + ashore).sum(), by_difference=True)
     # A trip's landed weight, where it was given, also sets the weight at length of its discards.
-    each = (
-        sizing.weight.relative(grid.length)
-        * (landed_weight.sum(-1) / (landed @ sizing.weight.relative(grid.length)))[:, None]
-    )
-    amounts = trip_amounts(
-        lengths, landed_weight, lengths.discarded * each, _undersized(lengths, grid.width, sizing, record)
-    )
+    relative = sizing.weight.relative(grid.length)
+    weight_of_one = np.outer(landed_weight.sum(-1) / (landed @ relative), relative)
+    undersized = _undersized(lengths, grid.width, sizing, record)
+    amounts = trip_amounts(lengths, landed_weight, discarded * weight_of_one, undersized)
     return Trips(samples.stratum[samples.first][usable], amounts, lengths)
 
 
@@ -181,7 +192,7 @@ def _undersized(lengths: Lengths, width: float, sizing: Sizing, record: Record) 
     if share.min() == 1 or share.max() == 0:
         record.warn(f"The landing size, {size}, is outside the lengths measured. Check its unit.")
     if ((share > 0) & (share < 1)).any():
-        hint = " If fish were measured to the class below, give --measured below." * (sizing.measured is None)
+        hint = "" if sizing.measured else " If fish were measured to the class below, give --measured below."
         record.note(f"The landing size, {size}, lies inside a length class, which was split in proportion.{hint}")
     landed = lengths.landed.sum(0)
     if landed @ share > 0.01 * landed.sum():
@@ -222,7 +233,8 @@ def _scalable(samples: Samples, fewest: Array, above: str, record: Record) -> Ar
     if (fewest == 0).any():
         record.warn(
             f"Left out for having no fish of {above} or more in one of their two samples: "
-            f"{checks.listing(np.array(names)[fewest == 0])}. Trips of small fish discard most, so the estimate may be low."
+            f"{checks.listing(np.array(names)[fewest == 0])}. Trips of small fish discard most, so the"
+            " estimate may be low."
         )
     few = (fewest > 0) & (fewest < _FEW_ABOVE)
     if few.any():

@@ -12,7 +12,7 @@ from linkage.data.trips import MEASURES
 from linkage.model.raising import QUANTITIES, Raised, Raising
 from linkage.output import discards_plots, discards_text
 from linkage.read.discard_curve import FORMAT, KIND
-from linkage.results.discards import Discards
+from linkage.results.discards import Discards, label_columns, strata_table
 from selectivity.core.arrays import Array, ratio
 from selectivity.core.errors import FitError
 from selectivity.core.record import Record
@@ -20,61 +20,31 @@ from selectivity.model.uncertainty import Estimate
 from selectivity.output.files import PathLike, as_json, write_file
 from selectivity.output.page import Block, Figure
 
-_OWN_COLUMNS = (
-    "status",
-    "trips",
-    "landings",
-    "raising_factor",
-    "quantity",
-    "landed",
-    "discarded",
-    "catch",
-    "share_kept",
-    *Estimate._fields,
-)
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SampledDiscards(Discards):
     """Discards by stratum and in total, with weights in kg.
 
-    `strata` has a row for each stratum and quantity. `partial` says that the total lacks some stratum, and
-    `samples_only` that there were no landings to raise to. With lengths, `lengths` has the numbers at length in each
-    stratum, and `curve` the L50 and L75 of the share kept (None if it could not be fitted).
+    `partial` says that the total lacks some stratum, and `samples_only` that there were no landings to raise to.
+    With lengths, `lengths` has the numbers at length in each stratum, and `curve` the L50 and L75 of the share kept
+    (None if it could not be fitted).
     """
 
-    strata: pd.DataFrame
     partial: bool
     samples_only: bool
     lengths: pd.DataFrame | None
     curve: pd.DataFrame | None
     _raising: Raising
     _quantities: dict[str, Estimate]  # each over the strata, then their total
-    _curve_status: str
     _replicates: int
     _level: float
-
-    @classmethod
-    def of(
-        cls, method: str, raising: Raising, raised: Raised, replicates: int, level: float, record: Record
-    ) -> "SampledDiscards":
-        quantities = _quantities(raised.quantities)
-        numbers = np.array(list(quantities.values())).transpose(2, 0, 1)
-        total = pd.DataFrame(numbers[-1], pd.Index(quantities, name="quantity"), Estimate._fields)
-        strata = _about(raising).loc[np.repeat(np.arange(raising.strata.count), len(quantities))].reset_index(drop=True)
-        strata["quantity"] = list(quantities) * raising.strata.count
-        strata[list(Estimate._fields)] = numbers[:-1].reshape(-1, 4)
-        curve = pd.DataFrame(raised.curve._asdict(), ["l50", "l75"]) if raised.curve.value[0] > 0 else None
-        flags = bool(raising.left_out.any()), raising.strata.landings is None
-        private = raising, quantities, raised.curve_status, replicates, level
-        return cls(method, total, record, strata, *flags, _lengths(raising), curve, *private)
 
     def save(self, path: PathLike) -> None:
         lengths = self._raising.trips.lengths
         if lengths is None:
             return super().save(path)
         if self.curve is None:
-            raise FitError(f"{path} was not written. {self._why_no_curve()}")
+            raise FitError(f"{path} was not written. {discards_text.why_no_curve(self)}")
         stored = {"format": FORMAT, "kind": KIND} | self.curve["value"].to_dict()
         stored |= {"length_unit": lengths.unit, "origin": self._record.origin()}
         write_file(path, as_json(stored).encode(), "save", self._record.inputs)
@@ -87,17 +57,16 @@ class SampledDiscards(Discards):
 
     def _negative(self) -> dict[int, Array]:
         """For each stratum that has any, the lengths at which the discards came out negative."""
-        lengths, found = self._raising.trips.lengths, {}
-        for stratum in np.flatnonzero(self._raising.raised) if lengths else []:
-            assert lengths is not None
-            members = self._raising.members[stratum]
-            found[int(stratum)] = lengths.length[
-                lengths.discarded[members].sum(0) < -1e-9 * lengths.landed[members].sum(0)
-            ]
-        return {stratum: negative for stratum, negative in found.items() if negative.size}
-
-    def _why_no_curve(self) -> str:
-        return discards_text.why_no_curve(self)
+        raising, found = self._raising, {}
+        lengths = raising.trips.lengths
+        if lengths is None:
+            return {}
+        for stratum in np.flatnonzero(raising.raised).tolist():
+            members = raising.members[stratum]
+            negative = lengths.discarded[members].sum(0) < -1e-9 * lengths.landed[members].sum(0)
+            if negative.any():
+                found[stratum] = lengths.length[negative]
+        return found
 
     def _answer(self) -> list[Block]:
         return discards_text.answer(self)
@@ -110,8 +79,8 @@ class SampledDiscards(Discards):
 
     def _json(self) -> dict[str, Any]:
         raising, negative, strata = self._raising, self._negative(), []
-        for at, about in enumerate(_about(raising).drop(columns=_labels(raising)).to_dict("records")):
-            labels = {name: values[at] for name, values in raising.strata.labels.items()}
+        for at, about in enumerate(_about(raising).drop(columns=label_columns(raising.strata)).to_dict("records")):
+            labels = raising.strata.labels_of(at)
             estimates = {name: Estimate(*(part[at] for part in each)) for name, each in self._quantities.items()}
             strata.append({"stratum": labels} | about | {"negative_lengths": negative.get(at, [])} | estimates)
         return {
@@ -156,15 +125,46 @@ class SampledDiscards(Discards):
         } | strata
 
 
+def sampled_discards(
+    method: str, raising: Raising, raised: Raised, replicates: int, level: float, record: Record
+) -> SampledDiscards:
+    quantities = _quantities(raised.quantities)
+    numbers = np.array(list(quantities.values())).transpose(2, 0, 1)  # (strata, total) × quantities × parts
+    return SampledDiscards(
+        method=method,
+        total=pd.DataFrame(numbers[-1], pd.Index(quantities, name="quantity"), Estimate._fields),
+        strata=strata_table(_about(raising), list(quantities), numbers[:-1]),
+        partial=bool(raising.left_out.any()),
+        samples_only=raising.strata.landings is None,
+        lengths=_lengths(raising),
+        curve=pd.DataFrame(raised.curve._asdict(), ["l50", "l75"]) if raised.curve.value[0] > 0 else None,
+        _record=record,
+        _raising=raising,
+        _quantities=quantities,
+        _replicates=replicates,
+        _level=level,
+    )
+
+
 def _quantities(raised: Estimate) -> dict[str, Estimate]:
     found = {
         name: [Estimate(*(part[:, row, column] for part in raised)) for column in range(len(MEASURES))]
         for row, name in enumerate(QUANTITIES)
     }
     ratios = found.pop("ratio")
+    found["catch"] = [_catch(*parts) for parts in zip(found["catch"], found["landed"], found["discarded"])]
     found["discarded_share"] = [_share(*parts) for parts in zip(ratios, found["discarded"], found["catch"])]
     found["factor"] = [Estimate(1 + value, se, 1 + lower, 1 + upper) for value, se, lower, upper in ratios]
     return {f"{name}_{measure}": each for name, pair in found.items() for measure, each in zip(MEASURES, pair)}
+
+
+def _catch(catch: Estimate, landed: Estimate, discarded: Estimate) -> Estimate:
+    """Where the landings are known exactly, the catch has the interval of the discards."""
+    exact = landed.se == 0
+    return catch._replace(
+        lower=np.where(exact, landed.value + discarded.lower, catch.lower),
+        upper=np.where(exact, landed.value + discarded.upper, catch.upper),
+    )
 
 
 def _share(odds: Estimate, discarded: Estimate, catch: Estimate) -> Estimate:
@@ -174,14 +174,9 @@ def _share(odds: Estimate, discarded: Estimate, catch: Estimate) -> Estimate:
     return Estimate(share, odds.se * (1 - share) ** 2, lower, upper)
 
 
-def _labels(raising: Raising) -> dict[str, list[str]]:
-    """The strata's columns, renamed where one has the name of ours."""
-    return {f"stratum_{name}" if name in _OWN_COLUMNS else name: cells for name, cells in raising.strata.labels.items()}
-
-
 def _about(raising: Raising) -> pd.DataFrame:
     about = {"status": raising.status, "trips": raising.trip_counts, "landings": raising.landings}
-    return pd.DataFrame(_labels(raising) | about | {"raising_factor": raising.factor})
+    return pd.DataFrame(label_columns(raising.strata) | about | {"raising_factor": raising.factor})
 
 
 def _lengths(raising: Raising) -> pd.DataFrame | None:
@@ -192,6 +187,6 @@ def _lengths(raising: Raising) -> pd.DataFrame | None:
         members, factor = raising.members[stratum], raising.factor[stratum]
         landed, discarded = (factor * side[members].sum(0) for side in (lengths.landed, lengths.discarded))
         columns = {"length": lengths.length, "landed": landed, "discarded": discarded, "catch": landed + discarded}
-        labels = {name: cells[stratum] for name, cells in _labels(raising).items()}
+        labels = {name: cells[stratum] for name, cells in label_columns(raising.strata).items()}
         parts.append(pd.DataFrame(labels | columns | {"share_kept": ratio(landed, landed + discarded)}))
     return pd.concat(parts, ignore_index=True)

@@ -73,37 +73,6 @@ class CatchAssessment(Result):
     _record: Record
     _title = "A mesh change, from the present catch"
 
-    @classmethod
-    def of(
-        cls,
-        change: MeshChange,
-        retention: list[Array],
-        exploitation: float | None,
-        absolute: bool,
-        drawn: dict[str, Array] | None,
-        level: float,
-        record: Record,
-    ) -> "CatchAssessment":
-        values = {name: float(value) for name, value in outcomes(change, exploitation).items()}
-        with np.errstate(all="ignore"):
-            rows = [from_draws(value, drawn[name] if drawn else None, level) for name, value in values.items()]
-        rates = np.unique(np.append(_RANGE.round(2), [] if exploitation is None else exploitation))
-        return cls(
-            values["released"],
-            values["kept"],
-            values["long_term_factor"],
-            pd.DataFrame(rows, pd.Index(values, name="quantity"), dtype=float),
-            pd.DataFrame({"exploitation": rates, "f": change.m * rates / (1 - rates)} | _long_term(change, rates)),
-            _groups(change, retention, absolute),
-            _other_gears(change, np.nan if exploitation is None else exploitation),
-            change,
-            exploitation,
-            absolute,
-            len(drawn["kept"]) if drawn else 0,
-            level,
-            record,
-        )
-
     def _estimate(self, name: str) -> Estimate:
         return Estimate(*self.estimates.loc[name])
 
@@ -156,6 +125,36 @@ class CatchAssessment(Result):
         }
 
 
+def catch_assessment(
+    change: MeshChange,
+    retention: list[Array],
+    exploitation: float | None,
+    absolute: bool,
+    drawn: dict[str, Array] | None,
+    level: float,
+    record: Record,
+) -> CatchAssessment:
+    values = {name: float(value) for name, value in outcomes(change, exploitation).items()}
+    with np.errstate(all="ignore"):
+        rows = [from_draws(value, drawn[name] if drawn else None, level) for name, value in values.items()]
+    rates = np.unique(np.append(_RANGE.round(2), [] if exploitation is None else exploitation))
+    return CatchAssessment(
+        values["released"],
+        values["kept"],
+        values["long_term_factor"],
+        pd.DataFrame(rows, pd.Index(values, name="quantity"), dtype=float),
+        pd.DataFrame({"exploitation": rates, "f": change.m * rates / (1 - rates)} | _long_term(change, rates)),
+        _groups(change, retention, absolute),
+        _other_gears(change, np.nan if exploitation is None else exploitation),
+        change,
+        exploitation,
+        absolute,
+        len(drawn["kept"]) if drawn else 0,
+        level,
+        record,
+    )
+
+
 def _groups(change: MeshChange, retention: list[Array], absolute: bool) -> pd.DataFrame:
     catch = change.catch
     columns = {"age": catch.age, "length": catch.length, "weight": catch.weight if absolute else None}
@@ -165,12 +164,8 @@ def _groups(change: MeshChange, retention: list[Array], absolute: bool) -> pd.Da
 
 
 def _other_gears(change: MeshChange, exploitation: float) -> pd.DataFrame:
-    rows = [
-        (
-            name,
-            numbers.sum(),
-            *(float(change.other_gain(numbers, each, exploitation)) for each in _measures(change).values()),
-        )
-        for name, numbers in change.catch.others.items()
-    ]
+    rows = []
+    for name, numbers in change.catch.others.items():
+        gains = [float(change.other_gain(numbers, each, exploitation)) for each in _measures(change).values()]
+        rows.append((name, numbers.sum(), *gains))
     return pd.DataFrame(rows, columns=["gear", "number", "long_term_change_number", "long_term_change_weight"])

@@ -13,20 +13,20 @@ from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.tables import Source
 
-_TRIPS = ("samples", "landings", "by", "column", "where", "bootstrap", "level", "seed", "jobs")
+_TABLES = ("landings", "by", "column", "where")
+_TRIPS = ("samples", *_TABLES, "bootstrap", "level", "seed", "jobs")
 _LENGTHS = (*_TRIPS, "landing_size", "weight_a", "weight_b", "length_unit", "measured")
-_EDGES = tuple(f"{edge}_{kind}" for edge in ("capture", "legal", "market") for kind in ("age", "length"))
+_EDGES = ("capture_age", "capture_length", "legal_age", "landing_size", "market_age", "market_length", "last_age")
 _USES = {
     "logbook": (*_TRIPS, "mean_weight"),
     "observer": _LENGTHS,
     "difference": (*_LENGTHS, "above"),
     "survey": (*_LENGTHS, "above", "gear", "mesh", "survey_gear", "survey_mesh"),
-    "model": ("z", "k", "t0", "linf", *_EDGES, "last_age", "landed_weight", "landed_number"),
+    "model": (*_TABLES, "z", "k", "t0", "linf", *_EDGES, "landed_weight", "landed_number"),
 }
 _INSTEAD = {
     ("logbook", "landing_size"): " A logbook has no lengths: give the undersized discards in a column undersized.",
-    ("model", "landing_size"): " Give --legal-length or --legal-age.",
-    ("model", "landings"): " Give --landed-weight or --landed-number.",
+    ("model", "samples"): " Give a table of landings with --landings.",
     ("model", "length_unit"): " Its lengths may be in any unit, that of linf.",
 }
 
@@ -53,7 +53,6 @@ def discards(
     capture_age: float | None = None,
     capture_length: float | None = None,
     legal_age: float | None = None,
-    legal_length: float | None = None,
     market_age: float | None = None,
     market_length: float | None = None,
     last_age: float | None = None,
@@ -68,12 +67,33 @@ def discards(
     seed: int = 1,
     jobs: int = 1,
 ) -> Discards:
-    """Discards in weight and number, by the method `logbook`, `observer`, `difference`, `survey` or `model` (Keir 1960).
+    """Estimate the fish discarded at sea, in weight (kg) and number, by stratum and in total (Keir 1960).
 
-    The first four raise the `samples` of each stratum by its `landings` over the sampled trips' landings, and resample
-    trips for the intervals. Weights are in kg, meshes in mm, and lengths in cm unless `length_unit` or the table's header
-    says mm. `above` is the length from which no fish is discarded. The model needs no samples: it works from total
-    mortality `z` per year, growth, and the ages in years (or the lengths) at capture, at the legal size and at market size.
+    The samples of a stratum are multiplied by the fleet's landings over those of the sampled trips. An option that
+    the method does not use is an error.
+
+    method: "logbook", "observer", "difference", "survey" or "model".
+    samples: a file or DataFrame of sampled trips; the model has none.
+    landings: a file or DataFrame of the fleet's `landed_weight` or `landed_number` in each stratum.
+    by: the columns that make the strata; by default those that both tables have.
+    landing_size: the minimum landing size, which splits the discards into undersized and legal.
+    above: for difference and survey, the length from which no fish is discarded.
+    gear, survey_gear: for survey, the commercial and the research gear: each a Selection, a selection file, or
+        parameters such as "l50=26,sr=5". Without `survey_gear`, the survey retains every fish.
+    mesh, survey_mesh: their meshes, in mm.
+    weight_a, weight_b: weight in kg = a · length^b.
+    mean_weight: for logbook, the mean weight of a discarded fish in kg, which gives their number.
+    z: for the model, total mortality per year.
+    k, t0, linf: for the model, von Bertalanffy growth. Weights need k (per year), and lengths need linf.
+    capture_age, legal_age, market_age: for the model, the ages in years at the gear's L50, at the landing size, and at
+        which half the fish are kept. `capture_length`, `landing_size` and `market_length` may stand in for them.
+    last_age: for the model, the age at which fish leave the fishery; by default they never do.
+    landed_weight, landed_number: for the model, the landings without a table. The weight may be in any unit.
+    length_unit: "cm" or "mm", for every fish length; by default the unit in the table's header, or cm.
+    measured: "below" adds half a class to lengths that were recorded to the class below.
+    column, where: {role: header} to name a column, and {header: value} to choose rows.
+    bootstrap, level, seed, jobs: how many resamples of trips give the intervals (0 for none), their level, the seed,
+        and the number of cores.
 
     >>> import pandas as pd
     >>> trips = pd.DataFrame({"trip": [1, 2, 3], "kept": [900, 1200, 900], "discarded": [100, 350, 150]})
@@ -92,9 +112,11 @@ def discards(
 
 
 def _refuse_unused(method: str, options: dict[str, Any]) -> None:
+    parameters = inspect.signature(discards).parameters
     for name, value in options.items():
-        default = inspect.signature(discards).parameters[name].default
-        if name not in _USES[method] and value is not None and (default is None or value != default):
+        default = parameters[name].default
+        given = value is not None and (default is None or value != default)
+        if given and name not in _USES[method]:
             users = checks.listing(other for other, uses in _USES.items() if name in uses)
             raise InputError(
                 f"The {method} method does not use {name}, which is for: {users}.{_INSTEAD.get((method, name), '')}"

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from linkage.data.trips import MEASURES, Strata, Trips
+from linkage.data.trips import MEASURES, PARTS, Strata, Trips
 from linkage.model.raising import MOST_WITHOUT_VARIANCE, Raised, Raising, raise_trips
+from linkage.output.discards_text import why_no_curve
 from linkage.read.catch_columns import length_unit_of
 from linkage.read.gear import MeshedGear, Selections, read_gear
 from linkage.read.strata import Samples, read_samples
 from linkage.read.subsamples import LengthWeight
 from linkage.read.trips import ROLES, Sizing, difference_trips, logbook_trips, observer_trips
-from linkage.results.discards_sampled import SampledDiscards
+from linkage.results.discards_sampled import SampledDiscards, sampled_discards
 from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import FitError, InputError
@@ -29,15 +30,15 @@ def sampled(method: str, options: dict[str, Any], record: Record) -> SampledDisc
     replicates, level = checks.whole("bootstrap", options["bootstrap"]), checks.confidence(options["level"])
     if 0 < replicates < 100:
         record.warn(f"{replicates} resamples are too few for a steady interval. Use 1000.")
-    read = (options[name] for name in ("landings", "by", "column", "where"))
-    samples = read_samples(options["samples"], ROLES[method], *read, record=record)  # type: ignore[misc]
+    tables = {name: options[name] for name in ("landings", "by", "column", "where")}
+    samples = read_samples(options["samples"], ROLES[method], **tables, record=record)
     trips = _trips(method, samples, options, record)
     raising = Raising(trips, _with_landings(samples, trips, record))
     _check_strata(raising, record)
     if replicates:
         _check_trips(raising, record)
     raised = raise_trips(raising, replicates, level, checks.seed_of(options["seed"]), options["jobs"])
-    result = SampledDiscards.of(method, raising, raised, replicates, level, record)
+    result = sampled_discards(method, raising, raised, replicates, level, record)
     _check_lengths(result, raised, options["above"], record)
     return result
 
@@ -48,11 +49,10 @@ def _trips(method: str, samples: Samples, options: dict[str, Any], record: Recor
 
     if method == "logbook":
         return logbook_trips(samples, optional("mean_weight"), record)
-    a = optional("weight_a")
-    weight = LengthWeight(
-        a or np.nan,
-        checks.number("weight_b", options["weight_b"], above=0, most=6) if a else optional("weight_b", 6) or 3.0,
-    )
+    a, b = optional("weight_a"), optional("weight_b", 6)
+    if a is not None and b is None:
+        raise InputError("weight_a needs weight_b, the power of length that it was estimated with.")
+    weight = LengthWeight(a or np.nan, b or 3.0)
     unit = length_unit_of(samples.table, options["length_unit"])
     sizing = Sizing(unit, options["measured"], weight, optional("landing_size"))
     if len(set(samples.strata.labels.get("species", []))) > 1:
@@ -65,9 +65,8 @@ def _trips(method: str, samples: Samples, options: dict[str, Any], record: Recor
     above = optional("above")
     if above is None:
         raise InputError(f"The {method} method needs --above, the length from which no fish is discarded.")
-    return difference_trips(
-        samples, sizing, above, _gears(options, unit, record) if method == "survey" else None, record
-    )
+    gears = _gears(options, unit, record) if method == "survey" else None
+    return difference_trips(samples, sizing, above, gears, record)
 
 
 def _gears(options: dict[str, Any], unit: str, record: Record) -> tuple[MeshedGear | None, MeshedGear]:
@@ -94,8 +93,8 @@ def _with_landings(samples: Samples, trips: Trips, record: Record) -> Strata:
     if not common:
         needs = "--weight-a and --weight-b" if trips.lengths else "the kept fish in the same measure"
         raise InputError(
-            f"The landings are in {next(iter(samples.landings))}, but the samples only in {known[0]}. Give {needs}, or a"
-            f" column landed_{known[0]} in the landings."
+            f"The landings are in {next(iter(samples.landings))}, but the samples only in {known[0]}. Give {needs},"
+            f" or a column landed_{known[0]} in the landings."
         )
     if len(samples.landings) > 1:
         record.note(f"The samples were raised to the landings in {common[0]}; the other column was not used.")
@@ -137,36 +136,55 @@ def _check_strata(raising: Raising, record: Record) -> None:
 
 
 def _check_trips(raising: Raising, record: Record) -> None:
-    single, few = raising.status == "one trip", (raising.status == "ok") & (raising.trip_counts < _FEW_TRIPS)
+    single, varies = raising.status == "one trip", raising.status == "ok"
     if single.any():
-        total = (
-            f"The total's interval lacks their error ({percent(raising.one_trip_share)} of the landings), so is a little narrow."
-            if raising.one_trip_share <= MOST_WITHOUT_VARIANCE
-            else "Nor has the total." + " To get one, merge strata with --by." * (raising.strata.count > 1)
-        )
+        share = raising.one_trip_share
+        total = "Nor has the total." + (" To get one, merge strata with --by." if raising.strata.count > 1 else "")
+        if share <= MOST_WITHOUT_VARIANCE:
+            total = f"The total's interval lacks their error ({percent(share)} of the landings), so is a little narrow."
         record.warn(
             f"One trip cannot show how trips vary, so there is no interval for {_named(raising, single)}. {total}"
         )
+    few = varies & (raising.trip_counts < _FEW_TRIPS)
     if few.any():
         record.warn(f"The intervals rest on fewer than {_FEW_TRIPS} trips, and are rough, for {_named(raising, few)}.")
+    discarding = np.nan_to_num(raising.trips.amounts[:, PARTS.index("discarded")]).any(-1)
+    trips_discarding = np.bincount(raising.trips.stratum, discarding, raising.strata.count)
+    rare = varies & (trips_discarding < np.minimum(_FEW_TRIPS, raising.trip_counts))
+    if rare.any():
+        record.warn(
+            f"Few or none of the sampled trips discarded any fish for {_named(raising, rare)}. Other trips may discard"
+            " more than the interval allows."
+        )
+    if raising.strata.landings is None:
+        record.note("The intervals show what other trips with the same landings might have discarded.")
+    elif (varies & (raising.factor < 4)).any():
+        record.note(
+            "Where the samples hold over a quarter of the landings, the intervals are wider than need be: they do not"
+            " allow for the part of the fleet that is already known."
+        )
 
 
 def _check_lengths(result: SampledDiscards, raised: Raised, above: float | None, record: Record) -> None:
     lengths = result._raising.trips.lengths
     if lengths is None:
         return
-    for stratum, negative in result._negative().items():
+    negative = [
+        f"for {result._raising.strata.name(stratum)} at {checks.listing(f'{length:g}' for length in at)} {lengths.unit}"
+        for stratum, at in result._negative().items()
+    ]
+    if negative:
+        more = f"; and in {len(negative) - 8} more strata" if len(negative) > 8 else ""
         record.warn(
-            f"For {result._raising.strata.name(stratum)}, the difference is negative at"
-            f" {checks.listing(f'{length:g}' for length in negative)} {lengths.unit}: more fish were landed than caught."
-            " It is left in the sums, as sampling error; a long run of such lengths means that the samples do not match."
+            f"The difference is negative {'; '.join(negative[:8])}{more}. It is left in the sums, as sampling error."
+            " If it is large, the two samples do not match."
         )
     if result.total.loc["discarded_number", "value"] < 0:
         record.warn(
-            "The discards are negative in total: they are too few for these samples to show, or the samples do not match."
+            "The discards are negative in total: too few for these samples to show, or the samples do not match."
         )
     if result.curve is None:
-        record.warn(result._why_no_curve())
+        record.warn(why_no_curve(result))
         return
     l50, l75 = raised.curve.value
     if raised.curves_failed > 0.05:
@@ -177,6 +195,6 @@ def _check_lengths(result: SampledDiscards, raised: Raised, above: float | None,
         record.warn("The discard curve's L50 is outside the lengths measured: discarding has little to do with length.")
     if above is not None and (kept := CURVES["logistic"].retention(np.array(above), l50, l75)) < 0.97:
         record.warn(
-            f"By the discard curve, {1 - kept:.0%} of the fish of {above:g} {lengths.unit} are still discarded. If so the"
-            " estimate is too low: try a larger --above."
+            f"By the discard curve, {1 - kept:.0%} of the fish of {above:g} {lengths.unit} are still discarded. If so"
+            " the estimate is too low: try a larger --above."
         )

@@ -10,7 +10,7 @@ from linkage.model.gulland import ALMOST_NOTHING, MeshChange, unseen
 from linkage.read.catch import read_catch
 from linkage.read.gear import GearSource
 from linkage.read.gear_change import Retention, delay_between, read_gears
-from linkage.results.gulland import CatchAssessment, outcomes
+from linkage.results.gulland import CatchAssessment, catch_assessment, outcomes
 from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import FitError, InputError
@@ -47,10 +47,22 @@ def gulland(
     """The immediate and the long-term change in landings after a change of selection (Gulland 1961).
 
     The long-term catch is the immediate one times 1 + E e^(−M t') N_R / N_K, where the new gear keeps N_K of the
-    present catch and releases N_R. `catch` is a table by length or age. `m` and `f` are per year, `exploitation` is
-    E = F / (F + M) for all gears together, and `delay` (t') is in years; without it, give the growth `linf` and `k`.
-    `old` and `new` are columns of the table, or each a Selection, a selection file or typed parameters. Meshes are in
-    mm, and lengths in cm unless `length_unit` or the table's header says mm.
+    present catch and releases N_R.
+
+    catch: a file or DataFrame with `length` or `age`, and `number` (or `landed` and `discarded`). It may also have the
+        `weight` of one fish, the retention of the `old` and the `new` gear, and other gears' catches as `other_NAME`.
+    m: natural mortality, per year.
+    exploitation, f: E = F / (F + M) of all gears together, or F per year. With neither, only a range of E is given.
+    delay: t', in years. By default it is half the time between the two gears' ages at L50.
+    old, new: each a Selection, a selection file, a haul file, or parameters such as "sel=2.9,fac=1.08" or
+        "l50=30,sr=5". Without `new`, the old selection is moved to `new_mesh`.
+    old_mesh, new_mesh: in mm.
+    linf, k, t0: von Bertalanffy growth, with k per year and t0 in years.
+    weight_a, weight_b: weight = a · length^b, for a table without weights. By default it goes as length cubed.
+    length_unit: "cm" or "mm", for every fish length; by default the unit in the table's header, or cm.
+    measured: "below" adds half a class to lengths or ages that were recorded to the class below.
+    column, where: {role: header} to name a column, and {header: value} to choose rows.
+    draws, level, seed: for the intervals, which come from the errors of a fitted selection.
 
     >>> import pandas as pd
     >>> catch = pd.DataFrame({"length": [25, 30, 35, 40], "number": [100, 400, 300, 200]})
@@ -66,23 +78,24 @@ def gulland(
     table = read_catch(catch, record, length_unit, measured, column, where)
     by_length = old is not None or new is not None or table.weight is None
     if table.length is None and growth is not None and by_length:
-        record.note(
-            f"Each age group has the length that growth gives at {checks.listing((f'{age:g}' for age in table.size), 3)}"
-            f" years, with t0 = {growth.t0:g}." + " For mid-year, give --measured below." * (measured is None)
-        )
+        ages = checks.listing((f"{age:g}" for age in table.size), 3)
+        hint = " For mid-year, give --measured below." if measured is None else ""
+        record.note(f"Each age group has the length that growth gives at {ages} years, with t0 = {growth.t0:g}.{hint}")
         table = replace(table, length=growth.length(table.size))
     table, absolute = _weighed(table, weight_a, weight_b, record)
     gears = read_gears(table, {"old": old, "new": new}, {"old": old_mesh, "new": new_mesh}, record)
     retention = [gear.at(table.length, gear.curves()) for gear in gears]
-    change = MeshChange.of(table, retention[0], retention[1], m, 0.0)
-    _check_change(change, gears, retention, record)
-    change = replace(change, delay=_delay(delay, change, gears, growth, record))
-    _check_outcome(change, exploitation, record)
+    change = MeshChange.of(table, retention[0], retention[1], m)
+    _refuse_unseen(change, gears, retention, record)
+    _check_units(change, retention[0], record)
+    change = _timed(change, delay, gears, growth, record)
+    _note_limits(change, record)
     drawn = None
     if draws > 1 and any(gear.uncertain for gear in gears):
-        drawn = _draw(change, gears, growth, delay is None, exploitation, draws, seed, record)
+        gap_varies = delay is None and np.isfinite(change.gap)
+        drawn = _draw(change, gears, growth, gap_varies, exploitation, draws, seed, record)
     record.announce()
-    return CatchAssessment.of(change, retention, exploitation, absolute, drawn, level, record)
+    return catch_assessment(change, retention, exploitation, absolute, drawn, level, record)
 
 
 def _exploitation(exploitation: float | None, f: float | None, m: float) -> float | None:
@@ -134,7 +147,7 @@ def _span(sizes: Array, unit: str) -> str:
     return f"{low} {unit}" if low == high else f"{low}–{high} {unit}"
 
 
-def _check_change(change: MeshChange, gears: tuple[Retention, ...], retention: list[Array], record: Record) -> None:
+def _refuse_unseen(change: MeshChange, gears: tuple[Retention, ...], retention: list[Array], record: Record) -> None:
     """Stop where the present catch cannot show what the new gear would take."""
     catch, (old, new) = change.catch, retention
     added = np.where(old < ALMOST_NOTHING, -change.released_by_size, 0)
@@ -155,40 +168,52 @@ def _check_change(change: MeshChange, gears: tuple[Retention, ...], retention: l
     if sizes.size:
         raise FitError(
             f"The old gear retains almost nothing (under {ALMOST_NOTHING:.0%}) of the fish of {_span(sizes, unit)},"
-            " which the new gear would keep. Its catch does not show how many there are, so this smaller mesh cannot be"
+            " which the new gear would keep. Its catch does not show how many there are, so a smaller mesh cannot be"
             " assessed from it.\nUse a catch taken with the smaller mesh as the old one, or `linkage forecast`."
         )
+
+
+def _check_units(change: MeshChange, old: Array, record: Record) -> None:
+    catch = change.catch
     if not change.share_kept @ catch.landed > 1e-6 * catch.landed.sum():
         raise FitError("The new gear keeps none of the present landings. Check the units of length and of the gears.")
     impossible = (old < 1e-3) & (catch.number > 0.01 * catch.number.sum())
     if impossible.any():
         record.warn(
-            f"Fish of {_span(catch.size[impossible], catch.size_unit)} are in the catch, though the old gear should retain"
-            " none. Check the units, and whether the mesh in use is smaller than the one given."
+            f"Fish of {_span(catch.size[impossible], catch.size_unit)} are in the catch, though the old gear should"
+            " retain none. Check the units, and whether the mesh in use is smaller than the one given."
         )
 
 
-def _delay(
-    given: float | None, change: MeshChange, gears: tuple[Retention, Retention], growth: Growth | None, record: Record
-) -> float:
-    if given is not None:
-        # A smaller mesh takes fish before they would have been caught: time runs the other way.
-        return checks.number("delay", given, least=0, most=100) * (-1 if change.released < 0 else 1)
-    delay = delay_between(*gears, growth)
-    record.note(f"The delay is half the {abs(2 * delay):.3g} years between the two gears' ages at 50% retention.")
-    return delay
+def _timed(
+    change: MeshChange, delay: float | None, gears: tuple[Retention, Retention], growth: Growth | None, record: Record
+) -> MeshChange:
+    """The change with its delay: as given, or from the gears' ages at 50% retention."""
+    if delay is not None:
+        delay = checks.number("delay", delay, least=0, most=100)
+        if change.released < 0 and delay > 0:
+            record.warn("A smaller mesh takes its extra fish at once, so a delay understates the loss. Leave it out.")
+        return change.with_delay(delay)
+    if change.released < 0 and growth is None and change.catch.age is None:
+        return change  # only Holt's factor would need the ages
+    gap = 2 * delay_between(*gears, growth)
+    if gap > 0:
+        record.note(f"The delay is half the {gap:.3g} years between the two gears' ages at 50% retention.")
+    return change.with_gap(gap)
 
 
-def _check_outcome(change: MeshChange, exploitation: float | None, record: Record) -> None:
+def _note_limits(change: MeshChange, record: Record) -> None:
     catch = change.catch
-    if exploitation is not None and np.isnan(change.factor(exploitation)):
-        raise FitError(
-            "The new gear takes so many more small fish that Gulland's formula fails. Use `linkage forecast`."
-        )
-    if abs(change.released) > 0.5 * catch.number.sum():
+    moved = abs(change.released) / catch.number.sum()
+    if moved > 0.5:
         record.warn(
-            f"The change moves {abs(change.released) / catch.number.sum():.0%} of the catch in number. The method is an"
-            " approximation for moderate changes, and understates the long-term weight after a large increase in mesh."
+            f"The change moves {moved:.0%} of the catch in number. The method is an approximation for moderate changes:"
+            " check it with `linkage forecast`."
+        )
+    if catch.weight is not None:
+        record.note(
+            "Fish that escape are later caught at the mean weight of the new catch. With a wide selection range they"
+            " are heavier, and the long-term weight changes by more than shown."
         )
     if not catch.discarded.any():
         record.note("No fish are discarded. If some are, a larger mesh does better than shown.")
@@ -200,7 +225,7 @@ def _draw(
     change: MeshChange,
     gears: tuple[Retention, Retention],
     growth: Growth | None,
-    own_delay: bool,
+    gap_varies: bool,
     exploitation: float | None,
     draws: int,
     seed: int,
@@ -211,13 +236,13 @@ def _draw(
     step = max(1, _CHUNK // len(catch.size))
     with np.errstate(all="ignore"):
         for start in range(0, draws, step):
-            chunk = [(gear, each[start : start + step]) for gear, each in zip(gears, curves)]
-            old, new = (gear.at(catch.length, each) for gear, each in chunk)
-            delay = np.full(len(old), change.delay)
-            if own_delay:
-                delay[:] = (chunk[1][0].age50(chunk[1][1], growth) - chunk[0][0].age50(chunk[0][1], growth)) / 2
-            delay[np.isinf(delay)] = np.nan
-            parts.append(outcomes(MeshChange.of(catch, old, new, change.m, delay), exploitation))
+            old, new = (each[start : start + step] for each in curves)
+            part = MeshChange.of(catch, gears[0].at(catch.length, old), gears[1].at(catch.length, new), change.m)
+            part = replace(part, delay=np.full(len(old), change.delay), gap=change.gap)
+            if gap_varies:
+                gap = gears[1].age50(new, growth) - gears[0].age50(old, growth)
+                part = part.with_gap(np.where(np.isinf(gap), np.nan, gap))
+            parts.append(outcomes(part, exploitation))
     drawn = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     failed = np.isnan(drawn["delay"] + drawn["released"]).mean()
     if failed > 0.01:
