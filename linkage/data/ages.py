@@ -13,7 +13,8 @@ class Ages:
     number: Array
     f: Array
     m: Array
-    weight: Array
+    weight: Array  # in the catch
+    stock_weight: Array
     maturity: Array
     length: Array
     length_sd: Array

@@ -40,13 +40,14 @@ def mean_retention(ages: Ages, curve: Curve, gear: Array, mesh: float) -> Array:
 def adjusted_f(f: Array, old: Array, new: Array, share: float) -> Array:
     """The gear's share of F goes as its retention. Ages that neither gear can be said to retain keep their F."""
     floor = 1e-100
-    return f * (1 - share + share * np.maximum(new, floor) / np.maximum(old, floor))
+    change = np.maximum(new, floor) / np.maximum(old, floor) - 1
+    return f * (1 + share * change)
 
 
 def project_stock(ages: Ages, f: Array, recruits: float, years: int) -> Outcome:
     """Catch in weight during each year, and spawning biomass at its start. f has the ages on its last axis."""
     z = f + ages.m
-    caught, spawning = f * special.exprel(-z) * ages.weight, ages.maturity * ages.weight
+    caught, spawning = f * special.exprel(-z) * ages.weight, ages.maturity * ages.stock_weight
     totals = [((number * caught).sum(-1), number @ spawning) for number in _numbers(ages, z, recruits, years)]
     return Outcome(*np.moveaxis(np.array(totals), 0, -1))
 

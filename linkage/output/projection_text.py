@@ -1,6 +1,6 @@
 """The words of a projection."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -48,11 +48,14 @@ def _timing(result: "Projection") -> str:
 
 
 def _years(result: "Projection") -> pd.DataFrame:
-    rows = [
-        [f"{year}", *(text for each in pair for text in (figures(each["old"]), shown_percent(each["change"], True)))]
-        for year, pair in enumerate(zip(result._periods(0), result._periods(1)), 1)
-    ]
-    rows[-1][0] = "long term"
+    def cells(period: dict[str, Any]) -> list[str]:
+        change = period["change"]
+        unchanged = change.value == change.lower == change.upper == 0
+        return [figures(period["old"]), percent(0, True) if unchanged else shown_percent(change, True)]
+
+    years = [*map(str, range(1, len(result._gain) + 1)), "long term"]
+    periods = zip(years, result._periods(0), result._periods(1))
+    rows = [[year, *cells(catch), *cells(spawning)] for year, catch, spawning in periods]
     return pd.DataFrame(rows, columns=["year", "yield, old gear", "change", "spawners, old gear", "change"])
 
 

@@ -16,10 +16,11 @@ _ROLES = {
     "number": ("numbers", "n", "stock n", "stock number", "stock numbers", "abundance"),
     "f": ("fishing mortality", "harvest", "f at age"),
     "m": ("natural mortality",),
-    "weight": ("wt", "w", "mean weight", "weight at age"),
+    "weight": ("wt", "w", "mean weight", "weight at age", "catch weight", "catch wt"),
     "maturity": ("mat", "mature", "proportion mature"),
     "length": ("len", "l", "mean length", "length at age"),
     "length_sd": ("sd", "sd length", "len sd"),
+    "stock_weight": ("stock wt",),
 }
 _USUAL_CV = 0.1
 
@@ -34,18 +35,21 @@ def read_ages(
     length_unit: str,
 ) -> Ages:
     table = read_table(source, Vocabulary(_ROLES, column), record, "the table of ages").where(where)
-    table.require(*list(_ROLES)[:-1])
+    if not len(table):
+        raise InputError(f"where: no row of {table.name} meets the conditions.")
+    table.require("age", "number", "f", "m", "weight", "maturity", "length")
     if unused := [header for name, header in table.headers.items() if name not in _ROLES]:
         record.note(f"{table.name}: columns not used: {checks.listing(unused)}.")
     table = _in_order(table, record)
     number, weight = (table.numbers(name, least=0, most=1e30) for name in ("number", "weight"))
+    stock_weight = table.numbers("stock_weight", least=0, most=1e30) if "stock_weight" in table else weight
     f, m = (table.numbers(name, least=0, most=100) for name in ("f", "m"))
     table.refuse("m", (m < 1e-6) & (np.arange(len(m)) == len(m) - 1), "would let the plus group live for ever.")
     maturity = table.numbers("maturity", least=0)
     table.refuse("maturity", maturity > 1, "is above 1. If it is a percentage, head the column maturity (%).")
     length = _in_mm(table, "length", length_unit, table.numbers("length", above=0, most=1e6))
     sd = _length_sd(table, length, length_cv, length_unit, record)
-    return Ages(table.classes("age")[0], number, f, m, weight, maturity, length, sd)
+    return Ages(table.classes("age")[0], number, f, m, weight, stock_weight, maturity, length, sd)
 
 
 def _in_order(table: Table, record: Record) -> Table:

@@ -77,8 +77,8 @@ class Projection(Result):
 
     @property
     def payback_year(self) -> int | None:
-        """The year from which the yield summed since the change is no lower than without it."""
-        return lasting_from(self._gain.cumsum())
+        """The year from which the yield summed since the change is no lower than without it; None likewise."""
+        return None if self.recovery_year is None else lasting_from(self._gain.cumsum())
 
     @property
     def p_gain(self) -> float | None:

@@ -38,17 +38,25 @@ def project(
 ) -> Projection:
     """Multiply an assessment's F at age by new / old retention, and project yield and spawning biomass.
 
-    ages: a path or DataFrame of age, number, f, m, weight, maturity, length and, if known, length_sd.
+    ages: a path or DataFrame of age, number, f, m, weight, maturity, length and, if known, length_sd and
+        stock_weight.
     old, new: a Selection, a selection file, a haul file, or parameters such as "sel=2.9,fac=1.08" or "l50=30,sr=4".
         The new gear is by default the old selection at new_mesh.
     old_mesh, new_mesh: in mm; by default, the selection's own.
     recruits: the number entering the first age in each later year; by default, the table's.
     length_cv: the spread of lengths at each age, in place of length_sd; 0.1 if neither is given.
     share: the part of F that this gear causes.
+    years: how many years to project, besides the long term.
     draws: how many times fitted selections are drawn; 0 for no intervals.
+    level, seed: the level of the intervals, and the seed of the draws.
+    column, where: headers for roles, such as {"f": "harvest"}, and the rows to use, such as {"year": 2024}.
+    length_unit: "cm" or "mm", for fish lengths whose header names no unit.
 
-    >>> result = project("ages.csv", old="sel=2.9,fac=1.07", old_mesh=100, new_mesh=120)  # doctest: +SKIP
-    >>> result.changes.loc["first_year_yield", "value"]  # doctest: +SKIP
+    Rates are per year. Yield and biomass are in the unit of number × weight, and changes are fractions.
+
+    >>> result = project("ages.csv", old="sel=2.9,fac=1.07", old_mesh=100, new_mesh=120)
+    >>> result.changes["value"].round(2).tolist()
+    [-0.27, 0.09, 0.45]
     """
     record = Record.of(locals(), "ages")
     unit = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT)
@@ -60,6 +68,9 @@ def project(
     found = Selections(record)
     before = read_gear("old", old, old_mesh, unit, found, record)
     after = read_gear("new", old if new is None else new, new_mesh, unit, found, record)
+    for name, gear, given in (("old", before, old_mesh), ("new", after, new_mesh)):
+        if given is None and gear.selection.mesh_range:
+            record.note(f"The {name} gear has its trial's mesh, {gear.mesh:.4g} mm; --{name}-mesh sets another.")
     entering = _recruits(stock, recruits, record)
 
     def run(rows: list[Array]) -> Run:
@@ -111,8 +122,15 @@ def _check_gears(ages: Ages, run: Run, share: float, record: Record) -> None:
         record.warn("Both gears retain over 99% of every age. Check the units: meshes in mm, and --length-unit.")
     if (unseen := (ages.f == 0) & (new > old + 0.01)).any():
         record.warn(f"F is 0 at {named(unseen)} and stays 0, though the new gear retains more of these fish.")
-    if (excess := (share * ages.f > 3 * old * ages.f.max()) & (np.abs(f - ages.f) > 0.02)).any():
+    full_f = ages.f.max() / old.max()  # about what a fully retained fish suffers
+    excess = (share * ages.f > 3 * old * full_f) & (np.abs(f - ages.f) > 0.02)
+    if excess.any():
         record.warn(
             f"At {named(excess)} F is over three times what the old gear's retention suggests. If other gears catch "
             "these fish, the effect of the change is overstated: see --share."
+        )
+    elif (inflated := f > 1.25 * full_f).any():
+        record.warn(
+            f"The new F at {named(inflated)} is well above that of fully retained fish. It rests on a large ratio of "
+            "new to old retention, which magnifies any error in the assessment's F or in the lengths at age."
         )
