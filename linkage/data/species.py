@@ -29,6 +29,10 @@ class Sizes(NamedTuple):
     dying: Array  # the share of those caught
     worth: Array  # times the species' price; 0 for discards
 
+    def place(self, length: Array) -> Array:
+        """The range that each length falls in."""
+        return self.lower.searchsorted(length, "right") - 1
+
 
 @dataclass(frozen=True)
 class Species:

@@ -1,4 +1,4 @@
-"""The yield of a mix of species, and a grid of meshes and F that suits it."""
+"""The yield of a mix of species."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -40,27 +40,3 @@ class Mix:
             if species.maturity:
                 lowest = np.fmin(lowest, per_recruit.stock(species, mesh, f).spr)
         return lowest
-
-
-def suitable_grid(mix: Mix) -> tuple[Array, Array]:
-    """Round meshes about the sizes at which the main species are worth most, and F up to about three times their M."""
-    rows = [(*_prime(species), species.m / species.q) for species in mix.species if species.q > 0]
-    mesh, worth, m = np.array(rows).T
-    worth = worth / worth.max() if worth.max() > 0 else np.ones_like(worth)
-    main = mesh[worth >= 0.05]
-    return _round_values(0.4 * main.min(), 1.2 * main.max(), 14), _round_values(0, 3 * np.average(m, weights=worth), 14)
-
-
-def _prime(species: Species) -> tuple[float, float]:
-    """The mesh whose L50 is the length at which an unfished year class is worth most, and that worth."""
-    length, sizes = np.linspace(0.005, 0.995, 199), species.sizes
-    price = sizes.worth[sizes.lower.searchsorted(length * species.linf, "right") - 1]
-    worth = length**species.exponent * (1 - length) ** (species.m / species.k) * price
-    return length[worth.argmax()] * species.linf / species.sel, worth.max() * species.importance
-
-
-def _round_values(low: float, high: float, most: int) -> Array:
-    rough = (high - low) / most
-    steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 5, 10])
-    step = steps[steps >= rough * (1 - 1e-9)][0]
-    return np.round(step * np.arange(max(np.floor(low / step), 1), np.ceil(high / step) + 1), 12)

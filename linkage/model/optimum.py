@@ -11,6 +11,8 @@ from selectivity.core.arrays import Array
 
 F_REACH = 30.0  # Fmax and F0.1 are sought up to this many times the highest M
 _LOG_STEP = 0.15
+_MESH_STEP = 0.02  # the eumetric line is sought among meshes this share apart
+_OWN_RANGE = np.array([0.02, 2.0])  # of L50 / L∞, for a species' own best mesh
 
 
 class Optimum(NamedTuple):
@@ -59,32 +61,35 @@ def subdivided(mesh: Array, step: float) -> Array:
     return np.sort(np.concatenate([mesh, *(np.geomspace(*mesh[at : at + 2], counts[at] + 1)[1:-1] for at in wide)]))
 
 
-def refine(mix: Mix, mesh: Array, f: Array, yields: Array) -> Optimum:
-    """The optimum within the grid's range: ever finer grids, which follow the ridge from the grid's highest point."""
-    row, column = np.unravel_index(yields.argmax(), yields.shape)
-    best = Optimum(mesh[row], f[column], yields[row, column])
-    centre, limits = np.array(best[:2]), np.array([mesh[[0, -1]], f[[0, -1]]])
-    reach = np.array([np.diff(axis[max(at - 1, 0) : at + 2]).max(initial=0) for axis, at in ((mesh, row), (f, column))])
-    for _ in range(60):
-        box = np.clip(centre[:, None] + reach[:, None] * [-1, 1], limits[:, :1], limits[:, 1:])
-        meshes, rates = (np.unique(np.linspace(*ends, 9)) for ends in box)
-        centre = np.array(summit(rates, *ridge(meshes, mix.total(meshes, rates)))[:2])
-        near_open_side = (np.abs(box - centre[:, None]) < reach[:, None] / 4) & (box != limits)
-        if near_open_side.any():
-            reach = np.where(near_open_side.any(1), 1.5 * reach, reach)
-        elif (reach <= 2e-3 * centre).all():
+def eumetric(mix: Mix, mesh: Array, f: Array, yields: Array | None = None) -> tuple[Array, Array]:
+    """The best mesh at each F, anywhere within the range of meshes, and its yield. `yields` saves work on a fine grid."""
+    meshes = subdivided(mesh, _MESH_STEP)
+    if yields is not None and len(meshes) == len(mesh):
+        return ridge(mesh, yields)
+    lines, heights = zip(*(ridge(meshes, mix.total(meshes, f[part])) for part in blocks(len(f), 1000)))
+    return np.concatenate(lines), np.concatenate(heights)
+
+
+def refine(mix: Mix, mesh: Array, f: Array, line: Array, heights: Array) -> Optimum:
+    """The optimum within the grid's range, by ever finer grids about the top of the eumetric line."""
+    for _ in range(10):
+        top = heights.argmax()
+        near = slice(max(top - 1, 0), top + 2)
+        ends = np.clip([line[near].min() / (1 + _MESH_STEP), line[near].max() * (1 + _MESH_STEP)], mesh[0], mesh[-1])
+        meshes = subdivided(np.unique(ends), _MESH_STEP / 5)
+        f = np.unique(np.linspace(f[near][0], f[near][-1], 17))
+        line, heights = ridge(meshes, mix.total(meshes, f))
+        if f[-1] - f[0] <= 0.15 * f[-1]:
             break
-        else:
-            reach = reach / 4
-    height = mix.total(centre[:1], centre[1:])[0, 0]
-    return Optimum(centre[0], centre[1], height) if height > best.height * (1 + 1e-9) else best
+    best_mesh, best_f, _ = summit(f, line, heights)
+    return Optimum(float(best_mesh), float(best_f), mix.total(np.array([best_mesh]), np.array([best_f]))[0, 0])
 
 
 def own_optimum(mix: Mix, species: Species, f: float) -> Optimum:
-    """The best of all meshes for one species at this F."""
-    alone, rate = mix.only([species]), np.array([f])
-    mesh = np.linspace(0.02, 1.5, 60) * species.linf / species.sel
-    return refine(alone, mesh, rate, alone.total(mesh, rate))
+    """The best of all meshes for one species at this F. The mesh is NaN if there is none."""
+    alone, rate, limits = mix.only([species]), np.array([f]), _OWN_RANGE * species.linf / species.sel
+    best = refine(alone, limits, rate, *eumetric(alone, limits, rate))
+    return best if best.height > 0 and best.mesh < limits[1] else best._replace(mesh=np.nan)
 
 
 def reference_rates(mix: Mix, mesh: Array) -> tuple[Array, Array]:

@@ -96,7 +96,7 @@ def _cohorts(
         breaks = _GROWTH.age(np.unique(jumps / some.linf))
         grid = Grid.build(_GROWTH, 0.0, _LIFETIMES / some.m.min(), steep, (some.m + some.q * f_max).max(), breaks)
         length = _GROWTH.length(grid.ages)
-        size = sizes.lower.searchsorted(length * some.linf, "right") - 1
+        size = sizes.place(length * some.linf)
         catchability = some.q * curve.retention(length, some.l50, some.l75, some.kappa)
         biomass = grid.weights * length**species.exponent * np.exp(-some.m * grid.ages)
         exposure = np.maximum(grid.running(catchability * sizes.dying[size]), 0)
@@ -167,7 +167,7 @@ def _by_classes(species: Species, cases: _Cases, f: Array, class_width: float) -
     m, rate, linf = cases.m[0, 0], cases.q[0, 0] * f, cases.linf[0, 0]
     lower = class_width / linf * np.arange(np.ceil(linf / class_width * (1 - 1e-12)))
     middle = (lower + np.append(lower[1:], 1.0)) / 2
-    worth = species.sizes.worth[species.sizes.lower.searchsorted(middle * linf, "right") - 1]
+    worth = species.sizes.worth[species.sizes.place(middle * linf)]
     durations = np.diff(_GROWTH.age(lower))
     result = np.empty((len(cases.l50), len(f)))
     for part in blocks(len(f), _BLOCK // len(lower)):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from linkage.model.optimum import F_REACH
+from linkage.model.per_recruit import stock
 from linkage.model.yield_draws import NEAR
 from selectivity.core.arrays import Array
 from selectivity.core.checks import MM_PER_UNIT, listing
@@ -42,7 +43,7 @@ def answer(grid: "YieldGrid") -> list[Block]:
     if len(grid._by_method) > 1:
         blocks += [Heading("The three methods"), _comparison(grid), PAULY_SORIANO]
     blocks += [Heading("By mesh"), *_by_mesh(grid)]
-    return [*blocks, Heading(f"Each species at {_cell(*grid._best[:2])}"), *_species(grid, _MOST_SPECIES)]
+    return [*blocks, Heading(f"Each species at {_cell(*grid._best[:2])}"), *_species(grid)]
 
 
 def details(grid: "YieldGrid") -> list[Block]:
@@ -51,13 +52,13 @@ def details(grid: "YieldGrid") -> list[Block]:
     line = grid.by_f.iloc[_some(len(grid.f), 30, grid.f.searchsorted(grid._best.f))]
     names = {"f": "F", "best_mesh": "best mesh (mm)", "refined_mesh": "between grid points"}
     names["constrained_mesh"] = "best above the spawning limit"
-    stock = grid.species[["species", "winf", "recruitment", "landings", "discards", "biomass", "spawning_biomass"]]
+    weights = grid.species[["species", "winf", "recruitment", "landings", "discards", "biomass", "spawning_biomass"]]
     return [
         Heading("The eumetric line"),
         line.rename(columns=names),
         Heading(f"Weights per recruit at {_cell(*grid._best[:2])}"),
         "By the exact method, for each recruit alive at t0, in the unit of W∞.",
-        stock.rename(columns={"winf": "W∞", "spawning_biomass": "spawning biomass"}).dropna(axis=1, how="all"),
+        weights.rename(columns={"winf": "W∞", "spawning_biomass": "spawning biomass"}).dropna(axis=1, how="all"),
     ]
 
 
@@ -88,21 +89,23 @@ def _opening(grid: "YieldGrid") -> list[Block]:
 def _sources(grid: "YieldGrid") -> str:
     fitted = [species.name for species in grid._mix.species if species.draw_gear]
     varied = dict.fromkeys(name for species in grid._mix.species for name in species.cv)
-    parts = [f"the fitted selection of {listing(fitted, 4)}"] * bool(fitted) + [f"CVs on {listing(varied)}"] * bool(
-        varied
-    )
+    parts = [f"the fitted selection of {listing(fitted, 4)}"] if fitted else []
+    parts += [f"CVs on {listing(varied)}"] if varied else []
     return f"only the uncertainty from {' and '.join(parts)}"
 
 
 def _constraint(grid: "YieldGrid") -> list[Block]:
     if grid._min_spr is None:
         return []
-    rule = f"every species at or above {percent(grid._min_spr, places=0)} of its unfished spawning biomass"
+    rule = f"every species at or above {100 * grid._min_spr:g}% of its unfished spawning biomass"
     if grid.constrained is None:
         return [f"No cell keeps {rule}."]
     mesh, f, height = grid.constrained
     share = percent(height / grid._best.height)
-    return [f"The best cell that keeps {rule} is {_cell(mesh, f)}: {figures(height)}, or {share} of the highest."]
+    text = f"The best cell that keeps {rule} is {_cell(mesh, f)}: {figures(height)}, or {share} of the grid's highest."
+    spr = {each.name: stock(each, np.array([mesh]), np.array([f])).spr[0, 0] for each in grid._mix.species}
+    lowest = min(spr, key=spr.__getitem__)
+    return [f"{text} The lowest spawning potential there is {percent(spr[lowest])}, for {lowest}."]
 
 
 def _some(count: int, most: int, best: int) -> Array:
@@ -158,12 +161,13 @@ def _by_mesh(grid: "YieldGrid") -> list[Block]:
     }
     if grid._spread:
         table[f"chance within {NEAR:.0%} of best"] = [percent(chance, places=0) for chance in rows["p_near_best"]]
-    missing = [f"A dash for Fmax or F0.1: there is none below {F_REACH:g} times M."] * int(rows["f_max"].isna().any())
-    return [pd.DataFrame(table), *missing]
+    if rows["f_max"].isna().any():
+        return [pd.DataFrame(table), f"A dash for Fmax or F0.1: there is none below {F_REACH:g} times M."]
+    return [pd.DataFrame(table)]
 
 
-def _species(grid: "YieldGrid", most: int) -> list[Block]:
-    rows = grid.species.nlargest(most, "yield").sort_index()
+def _species(grid: "YieldGrid") -> list[Block]:
+    rows = grid.species.nlargest(_MOST_SPECIES, "yield").sort_index()
     table = {
         "species": rows["species"].tolist(),
         f"L50 ({grid._length_unit})": [figures(l50, 3) for l50 in rows["l50"]],
@@ -182,7 +186,7 @@ def _species(grid: "YieldGrid", most: int) -> list[Block]:
         "A species' own best mesh (mm) is for this F, and may lie off the grid.",
     ]
     if len(rows) < len(grid.species):
-        blocks.append(f"These are the {most} that yield most; --table FILE.xlsx and --json give all.")
+        blocks.append(f"These are the {len(rows)} that yield most; --table FILE.xlsx and --json give all.")
     return blocks
 
 

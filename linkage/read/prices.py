@@ -24,9 +24,8 @@ def read_grades(source: Source, names: list[str], known: list[str], length_unit:
         raise InputError(
             f"{table.name}: the columns must be species, length and price. The headers found are: {found}."
         )
-    lengths = table.classes("length")[0] * (
-        table.length_factor("length", length_unit) * checks.MM_PER_UNIT[length_unit]
-    )
+    in_mm = table.length_factor("length", length_unit) * checks.MM_PER_UNIT[length_unit]
+    lengths = table.classes("length")[0] * in_mm
     prices = table.numbers("price", least=0, most=1e30)
     if "species" in table:
         table.refuse("species", table.blank("species"), "where a name is needed.")
@@ -42,7 +41,5 @@ def read_grades(source: Source, names: list[str], known: list[str], length_unit:
         rows = rows[lengths[rows].argsort(kind="stable")]
         table.take(rows).refuse("length", np.diff(lengths[rows], prepend=-1) == 0, "has a price already.")
         checks.within_limit(f"{table.name}, prices for {name}", len(rows), 1000)
-        if rows.size and lengths[rows[0]] > 0:
-            record.note(f"{table.name}: a fish shorter than its species' first length is worth nothing.")
         grades.append(tuple(zip(lengths[rows].tolist(), prices[rows].tolist())))
     return grades

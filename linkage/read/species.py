@@ -85,12 +85,13 @@ def read_species(
     fields: dict[str, Any] = {"name": names, "linf": linf, "sel": sel, "fac": fac, "kappa": kappa, "grades": grades}
     fields |= _rates(table, record) | _weights(table, linf, length_unit, record)
     fields |= _recruitment(table, linf / sel, record) | _landing(table, linf, landing_size, length_unit, record)
-    fields["price"] = _prices(table, np.array([bool(own) for own in grades]), prices is not None)
+    fields["price"] = _prices(table, np.array([bool(own) for own in grades]), prices is not None, record)
     fields["maturity"] = _maturity(table, linf, length_unit, record)
     fields["cv"] = _cvs(table, cv, record)
     fields["curve"] = [selection.curve for selection in selections]
     fields["draw_gear"] = [partial(sample, each) if is_uncertain(each) else None for each in selections]
     species = tuple(Species(**dict(zip(fields, row))) for row in zip(*fields.values()))
+    _check_grades(species, record)
     return SpeciesTable(species, selections, prices is not None or bool(_given(table, "price").any()))
 
 
@@ -250,13 +251,24 @@ def _landing(table: Table, linf: Array, common: float | None, unit: str, record:
     return {"landing_size": size, "discard_survival": table.numbers("discard_survival", blank=0.0, least=0, most=1)}
 
 
-def _prices(table: Table, graded: Array, has_grades: bool) -> Array:
+def _prices(table: Table, graded: Array, has_grades: bool, record: Record) -> Array:
     if has_grades and "price" not in table and not graded.all():
         names = checks.listing(np.array(_names(table))[~graded])
         raise InputError(f"prices: there is none for {names}. Add rows, or a price column to {table.name}.")
     if has_grades or _given(table, "price").any():
         _need(table, ~graded, "price", "where a number is needed, since other species have a price.")
+    if (graded & _given(table, "price")).any():
+        record.note(f"Where a species has prices by size, they replace its price in {table.name}.")
     return np.where(graded, 1.0, table.numbers("price", blank=1.0, least=0, most=_LARGE))
+
+
+def _check_grades(species: tuple[Species, ...], record: Record) -> None:
+    graded = [each for each in species if each.grades]
+    if late := [each.name for each in graded if each.grades[0][0] > each.landing_size * (1 + 1e-9)]:
+        record.warn(
+            f"Fish shorter than the first length with a price are landed but worth nothing, for {checks.listing(late)}."
+            " Add a price for them, or a landing_size."
+        )
 
 
 def _maturity(table: Table, linf: Array, unit: str, record: Record) -> list[tuple[float, float] | None]:

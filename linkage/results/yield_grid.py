@@ -53,7 +53,9 @@ class YieldGrid(Result):
     @cached_property
     def refined(self) -> pd.DataFrame:
         """The optimum between grid points: rows mesh, f and yield; columns value, se, lower and upper."""
-        best = optimum.refine(self._mix, self.mesh, self.f, self._yields)
+        best = optimum.refine(self._mix, self.mesh, self.f, *self._line)
+        if best.height <= self._best.height * (1 + 1e-9):
+            best = self._best
         departures = self._spread.optimum if self._spread else (None, None, None)
         rows = [self._estimate(*each) for each in zip(best, departures, (self.mesh, self.f, np.array([0, np.inf])))]
         return pd.DataFrame(rows, _CELL, dtype=float)
@@ -68,11 +70,10 @@ class YieldGrid(Result):
     @cached_property
     def by_f(self) -> pd.DataFrame:
         """The eumetric line: at each F the best mesh of the grid, its yield, and the best between grid points."""
-        heights, meshes = self._yields.max(0), optimum.subdivided(self.mesh, 0.02)
+        heights = self._yields.max(0)
         caught = np.where(heights > 0, 1, np.nan)
-        line = optimum.ridge(meshes, self._yields if len(meshes) == len(self.mesh) else self._mix.total(meshes, self.f))
         table = {"f": self.f, "best_mesh": self.mesh[self._yields.argmax(0)] * caught, "yield": heights}
-        table["refined_mesh"] = line[0] * caught
+        table["refined_mesh"] = self._line[0] * caught
         if self._spread:
             used = self._spread.f > 0
             band = from_draws(0, self._spread.ridge[:, used], self._level)
@@ -126,6 +127,10 @@ class YieldGrid(Result):
     def _best(self) -> Optimum:
         return self._top(self._yields)
 
+    @cached_property
+    def _line(self) -> tuple[Array, Array]:
+        return optimum.eumetric(self._mix, self.mesh, self.f, self._yields)
+
     def _top(self, yields: Array) -> Optimum:
         row, column = np.unravel_index(yields.argmax(), yields.shape)
         return Optimum(self.mesh[row], self.f[column], yields[row, column])
@@ -139,9 +144,8 @@ class YieldGrid(Result):
         return np.where(self._lowest_spr >= (self._min_spr or 0), self._yields, -np.inf)
 
     def _estimate(self, value: float, departures: Array | None, axis: Array) -> Estimate:
-        return from_draws(
-            value, None if departures is None else np.clip(value + departures, *axis[[0, -1]]), self._level
-        )
+        draws = None if departures is None else np.clip(value + departures, axis[0], axis[-1])
+        return from_draws(value, draws, self._level)
 
     def _species_row(self, species: Species) -> dict[str, Any]:
         mesh, f = np.array([self._best.mesh]), np.array([self._best.f])
@@ -155,7 +159,7 @@ class YieldGrid(Result):
             "recruitment": species.recruits,
             "yield": part,
             "share": part / self._best.height if self._best.height > 0 else 0.0,
-            "own_mesh": own.mesh if own.height > 0 else np.nan,
+            "own_mesh": own.mesh,
             "own_yield": max(own.height, part),
             "given_up": float(np.nan_to_num(1 - ratio(part, max(own.height, part)))),
             "f_max": f_max[0],

@@ -1,21 +1,22 @@
 """The yield of a mix of species at each mesh and F."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from linkage.model.mix import METHODS, Mix, suitable_grid
+from linkage.model.default_grid import suitable_grid
+from linkage.model.mix import METHODS, Mix
 from linkage.model.yield_draws import spread
-from linkage.output.yield_text import PAULY_SORIANO
 from linkage.read.gear import Selections
 from linkage.read.species import read_species
 from linkage.results.yield_grid import YieldGrid
+from linkage.tasks.yield_checks import check_gears, check_methods, check_optimum
 from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.tables import Source
-from selectivity.results.selection import check_use
 
 _DRAWS = 500
 
@@ -52,6 +53,11 @@ def yield_grid(
     min_spr: also find the best cell that keeps every species at or above this spawning potential, such as 0.3.
     cv: coefficients of variation for all species, such as {"m": 0.2}.
     draws: how many times uncertain inputs are drawn; 0 for no intervals.
+    level, seed, jobs: the level of the intervals, the seed of the draws, and the cores that share them.
+    column, where: headers for roles, such as {"linf": "Lmax"}, and the rows to use, such as {"area": "north"}.
+    length_unit: "cm" or "mm", for fish lengths whose header names no unit.
+
+    The yield is in the unit of recruitment × W∞ × price.
 
     >>> import pandas as pd
     >>> fish = pd.DataFrame({"linf": [20], "k": [1], "m": [2], "sel": [2], "fac": [1.125]})
@@ -97,31 +103,37 @@ def build_yield_grid(
     )  # fmt: skip
     mix = Mix(table.species, methods[0])
     mix = replace(mix, class_width=_class_width(mix, methods, class_width, unit, record))
-    _check_methods(mix, methods, record)
+    check_methods(mix, methods, record)
     min_spr = None if min_spr is None else _checked_spr(mix, min_spr)
-    meshes, rates = _axes(mix, mesh, f, record)
-    for each, selection in zip(table.species, table.selections):
-        check_use(selection, meshes, record, each.name)
+    meshes, rates = _axes(mix, mesh, f, min_spr, record)
+    check_gears(table, meshes, record)
     yields = {name: replace(mix, method=name).total(meshes, rates) for name in methods}
     uncertain = draws > 0 and any(each.uncertain for each in mix.species) and yields[mix.method].max() > 0
     if uncertain and draws < 100:
         record.warn(f"{draws} draws are too few for steady intervals. Use at least 100.")
     varied = spread(mix, meshes, rates, draws, seed, jobs) if uncertain else None
     result = YieldGrid(meshes, rates, mix, yields, varied, min_spr, table.priced, level, unit, record)
-    _check_optimum(result, record)
+    check_optimum(result, record)
     return result
 
 
-def _axes(mix: Mix, mesh: checks.Values | None, f: checks.Values | None, record: Record) -> tuple[Array, Array]:
-    if mesh is None or f is None:
-        suitable = suitable_grid(mix)
+def _axes(
+    mix: Mix, mesh: checks.Values | None, f: checks.Values | None, min_spr: float | None, record: Record
+) -> tuple[Array, Array]:
+    meshes = None if mesh is None else np.unique(checks.values("mesh", mesh, above=0, least=0.01, most=10_000))
+    rates = None if f is None else np.unique(checks.values("f", f, least=0, most=1000))
+    _check_size(mix, meshes, rates)
+    if meshes is None or rates is None:
         chosen = " and ".join(name for name, given in (("meshes", mesh), ("values of F", f)) if given is None)
         record.note(f"The {chosen} were chosen to suit the species; --mesh and --f set others.")
-    meshes = suitable[0] if mesh is None else np.unique(checks.values("mesh", mesh, above=0, least=0.01, most=10_000))
-    rates = suitable[1] if f is None else np.unique(checks.values("f", f, least=0, most=1000))
-    cells = len(mix.species) * len(meshes) * len(rates)
-    checks.within_limit("Grid cells (species × meshes × F)", cells, checks.MAX_CELLS)
+        meshes, rates = suitable_grid(mix, meshes, rates, min_spr)
+        _check_size(mix, meshes, rates)
     return meshes, rates
+
+
+def _check_size(mix: Mix, *axes: Array | None) -> None:
+    cells = len(mix.species) * math.prod(len(axis) for axis in axes if axis is not None)
+    checks.within_limit("Grid cells (species × meshes × F)", cells, checks.MAX_CELLS)
 
 
 def _class_width(mix: Mix, methods: tuple[str, ...], given: float | None, unit: str, record: Record) -> float:
@@ -139,27 +151,6 @@ def _class_width(mix: Mix, methods: tuple[str, ...], given: float | None, unit: 
     return width
 
 
-def _check_methods(mix: Mix, methods: tuple[str, ...], record: Record) -> None:
-    """Say what a method cannot honour."""
-    cubic = [name for name in methods if name != "exact"]
-    if cubic and (others := [each.name for each in mix.species if each.exponent != 3]):
-        record.warn(
-            f"With {' and '.join(cubic)}, weight goes as the cube of length: weight_b can only set W∞, for "
-            f"{checks.listing(others)}. The exact method takes any exponent."
-        )
-    if "pauly-soriano" not in methods:
-        return
-    if survivors := [each.name for each in mix.species if each.landing_size and each.discard_survival]:
-        problem = f"pauly-soriano cannot let discards survive (discard_survival, for {checks.listing(survivors)})"
-        if mix.method == "pauly-soriano":
-            raise InputError(f"{problem}. Use the exact or the knife-edge method.")
-        record.warn(f"{problem}: in its figures they all die.")
-    if any(len(each.sizes.lower) > 1 for each in mix.species):
-        record.note("In pauly-soriano a length class is landed and priced by its midpoint.")
-    if mix.method == "pauly-soriano":
-        record.warn(PAULY_SORIANO)
-
-
 def _checked_spr(mix: Mix, given: float) -> float:
     if checks.number("min_spr", given, above=0) >= 1:
         raise InputError(f"min_spr is {given:g}, but must be below 1. Give it as a fraction: 0.3 for 30%.")
@@ -168,31 +159,3 @@ def _checked_spr(mix: Mix, given: float) -> float:
             f"min_spr needs a maturity_l50 for every species. There is none for {checks.listing(lacking)}."
         )
     return float(given)
-
-
-def _check_optimum(result: YieldGrid, record: Record) -> None:
-    mesh, f, height = result._best
-    if result._min_spr is not None and result.constrained is None:
-        record.warn(
-            f"No cell of the grid keeps every species at a spawning potential of {result._min_spr:g}. "
-            "Try a lower F or a larger mesh."
-        )
-    if height <= 0:
-        record.warn("Nothing is landed anywhere on this grid, so there is no optimum. Check the meshes (mm) and F.")
-        return
-    if len(result.mesh) > 1 and mesh in result.mesh[[0, -1]]:
-        side, further = ("smallest", "smaller") if mesh == result.mesh[0] else ("largest", "larger")
-        record.warn(f"The optimum lies on the grid's edge, at its {side} mesh ({mesh:g} mm). Try {further} meshes.")
-    elif result._spread is not None and len(result.mesh) > 1:
-        lower, upper = result.refined.loc["mesh", ["lower", "upper"]]
-        if lower <= result.mesh[0] * 1.002 or upper >= result.mesh[-1] * 0.998:
-            record.warn("The interval of the best mesh is cut off by the grid's edge. Widen the range of meshes.")
-    if len(result.f) > 1 and f == result.f[-1]:
-        record.warn(
-            f"Yield is still rising with F at the grid's edge (F = {f:g}), so the optimum is the best mesh for that F, "
-            "not a maximum. Read the best mesh at the F that the fishery will have."
-        )
-    elif len(result.f) > 1 and f == result.f[0]:
-        record.warn(f"The optimum lies on the grid's edge, at its lowest F ({f:g}). Try lower values of F.")
-    if beyond := [each.name for each in result._mix.species if each.sel * mesh >= each.linf]:
-        record.warn(f"At {mesh:g} mm L50 is at or past L∞ for {checks.listing(beyond)}: little or nothing is caught.")
