@@ -1,8 +1,10 @@
 """What a trawl's selection does to stocks and catches."""
 
 from linkage.data.study import Fleet, Scenario, Stock, Study
+from linkage.tasks.assess import assess
 from linkage.tasks.discards import discards
 from linkage.tasks.effective_mesh import effective_mesh
+from linkage.tasks.examples import examples
 from linkage.tasks.forecast import forecast
 from linkage.tasks.gulland import gulland
 from linkage.tasks.project import project
@@ -20,8 +22,10 @@ __all__ = [
     "Stock",
     "Study",
     "__version__",
+    "assess",
     "discards",
     "effective_mesh",
+    "examples",
     "forecast",
     "gulland",
     "project",

@@ -3,41 +3,16 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from selectivity.core import checks
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.text import path_from
 from selectivity.results.selection import Selection, check_use
-from selectivity.tasks.export import selection_from
+from selectivity.tasks.selections import Selections as Selections
+from selectivity.tasks.selections import SelectionSource
 
-GearSource: TypeAlias = "Selection | str | os.PathLike[str] | Mapping[str, Any]"
-
-
-class Selections:
-    """Finds the selection that a name stands for: a study's trial, a selection file, or hauls to fit.
-
-    Each file is read once, so all who name it share one Selection and its errors.
-    """
-
-    def __init__(self, record: Record, known: Mapping[str, Selection] | None = None) -> None:
-        self._record = record
-        self._named = dict(known or {})
-        self._read: dict[Path, Selection] = {}
-
-    def find(self, source: "Selection | str | os.PathLike[str]", folder: Path = Path()) -> Selection:
-        if isinstance(source, Selection):
-            return source
-        if not isinstance(source, str | os.PathLike):
-            raise InputError(f"selection: {source!r} is not a path or a Selection.")
-        if str(source) in self._named:
-            return self._named[str(source)]
-        path = path_from(folder, os.fspath(source))
-        if path.resolve() not in self._read:
-            self._read[path.resolve()] = selection_from(path, self._record)
-        return self._read[path.resolve()]
+GearSource: TypeAlias = "SelectionSource | Mapping[str, Any]"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from selectivity.core.record import Record
 from selectivity.core.version import __version__
 from selectivity.output.drawing import render
-from selectivity.output.page import Block, Figure, Heading, cells
+from selectivity.output.page import Block, Figure, Heading, Section, cells
 
 
 @cache
@@ -21,10 +21,9 @@ def _template(name: str) -> Any:
 
 
 def _tagged(blocks: Iterable[Block]) -> list[tuple[str, Any]]:
+    kinds = {Section: "section", Heading: "heading"}
     return [
-        ("heading" if isinstance(block, Heading) else "text", block)
-        if isinstance(block, str)
-        else ("table", cells(block))
+        (kinds.get(type(block), "text"), block) if isinstance(block, str) else ("table", cells(block))
         for block in blocks
     ]
 

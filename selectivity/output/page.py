@@ -18,6 +18,10 @@ class Heading(str):
     """The title of the blocks that follow."""
 
 
+class Section(Heading):
+    """The title of a part that has headings of its own."""
+
+
 # A paragraph, a Heading, or a table. A table's index is not shown, and its floats get four figures.
 Block: TypeAlias = "str | pd.DataFrame"
 
@@ -107,7 +111,7 @@ def as_text(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Heading):
-            parts.append(f"\n{_printable(block)}\n{'-' * len(block)}")
+            parts.append(f"\n{_printable(block)}\n{('=' if isinstance(block, Section) else '-') * len(block)}")
         elif isinstance(block, str):
             parts.append(textwrap.fill(_printable(block), 110, break_long_words=False, break_on_hyphens=False))
         else:

@@ -1,8 +1,5 @@
 """Exporting a selection to assessment tools."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -11,21 +8,21 @@ from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.checks import Values
 from selectivity.core.errors import InputError
-from selectivity.core.record import Record, quietly
+from selectivity.core.record import Record
 from selectivity.model.conventions import TOOLS
 from selectivity.model.curves import CURVES
 from selectivity.model.uncertainty import from_draws
 from selectivity.output.page import estimate_frame, percent
 from selectivity.results.export import Export
 from selectivity.results.fit import Fit
-from selectivity.results.selection import Selection, central, check_use, is_uncertain, load_selection, sample
-from selectivity.tasks.fit import fit
+from selectivity.results.selection import central, check_use, is_uncertain, sample
+from selectivity.tasks.selections import Selections, SelectionSource
 
 _DRAWS = 4000
 
 
 def export(
-    selection: "Selection | Fit | str | os.PathLike[str]",
+    selection: SelectionSource,
     *,
     to: str | None = None,
     mesh: float | None = None,
@@ -50,6 +47,7 @@ def export(
         linf, k, t0, length_cv: von Bertalanffy growth and the CV of length at age, for retention at age.
         length_unit: of the lengths given and returned.
 
+    >>> from selectivity import Selection
     >>> export(Selection(sel=3.0, fac=1.1), to="mizer", mesh=100).parameters["mizer"].value.round(6).tolist()
     [27.0, 30.0]
     """
@@ -57,7 +55,7 @@ def export(
     to = to or ("age" if ages is not None else "length" if lengths is not None else "all")
     to = checks.choice("to", "ss3" if to.lower() in ("ss", "stock-synthesis") else to, [*TOOLS, "all", "length", "age"])
     unit, level = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT), checks.confidence(level)
-    gear = selection.selection(mesh) if isinstance(selection, Fit) else selection_from(selection, record)
+    gear = selection.selection(mesh) if isinstance(selection, Fit) else Selections(record).find(selection)
     if mesh is None and gear.mesh is None:
         raise InputError("The selection has no mesh of its own. Give one with --mesh, in mm.")
     if ages is not None and to != "age":
@@ -104,26 +102,6 @@ def export(
     table = pd.DataFrame(index | dict(zip(("retention", "se", "lower", "upper"), np.array(found).T)))
     record.announce()
     return Export(mesh, unit, parameters, departure, table, gear.curve, pd.DataFrame(logistics), level, record)
-
-
-def selection_from(source: "Selection | str | os.PathLike[str]", record: Record) -> Selection:
-    """A Selection as it is, from its file, or from hauls fitted with the defaults."""
-    if isinstance(source, Selection):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"selection: {source!r} is not a path or a Selection.")
-    path = Path(source)
-    if path.suffix.lower() == ".json":
-        return load_selection(path, record)
-    with quietly():
-        fitted = fit(path)
-    record.absorb(fitted._record, f"{path.name}: ")
-    try:
-        return fitted.selection()
-    except InputError:
-        raise InputError(
-            f"{path} has no mesh column. Add one, or save a selection with `selectivity fit --mesh`."
-        ) from None
 
 
 def _growth(ages: Values | None, linf: float | None, k: float | None, t0: float) -> tuple[Array, Array]:

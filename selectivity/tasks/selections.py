@@ -1,0 +1,72 @@
+"""The selection that a name or a path stands for."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from selectivity.core.errors import FitError, InputError
+from selectivity.core.record import Record, quietly
+from selectivity.read.text import path_from
+from selectivity.results.fit import Fit
+from selectivity.results.selection import Selection, load_selection
+from selectivity.tasks.fit import fit
+
+SelectionSource: TypeAlias = "Selection | Fit | str | os.PathLike[str]"
+
+
+class Selections:
+    """Finds a selection: as given, from a named trial, from a selection file, or from hauls fitted with the defaults.
+
+    Each is read or fitted once, so all who name it share one Selection and its errors.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._trials: dict[str, tuple[list[Path], Mapping[str, Any]]] = {}
+        self._found: dict[object, Selection] = {}
+        self.fits: dict[str, Fit] = {}
+
+    def define(self, name: str, hauls: list[Path], options: Mapping[str, Any]) -> None:
+        """Name some hauls and the options of their fit. They are fitted when first needed."""
+        self._trials[name] = hauls, options
+
+    def trial(self, name: str) -> Fit:
+        if name not in self.fits:
+            self._fit(name, *self._trials[name])
+        return self.fits[name]
+
+    def find(self, source: SelectionSource, folder: Path = Path()) -> Selection:
+        if isinstance(source, Selection | Fit):
+            return source.selection() if isinstance(source, Fit) else source
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"selection: {source!r} is not a path or a Selection.")
+        name, path = str(source), path_from(folder, os.fspath(source))
+        key = name if name in self._trials else path.resolve()
+        if key not in self._found:
+            if name in self._trials:
+                self._found[key] = _selection_of(self.trial(name), name)
+            elif path.suffix.lower() == ".json":
+                self._found[key] = load_selection(path, self._record)
+            else:
+                label = str(path) if path.name in self.fits or path.name in self._trials else path.name
+                self._found[key] = _selection_of(self._fit(label, [path], {}), str(path))
+        return self._found[key]
+
+    def _fit(self, name: str, hauls: list[Path], options: Mapping[str, Any]) -> Fit:
+        try:
+            with quietly():
+                self.fits[name] = fit(hauls, **options)
+        except FitError as error:
+            raise FitError(f"{name}: {error}") from None
+        self._record.absorb(self.fits[name]._record, f"{name}: ")
+        return self.fits[name]
+
+
+def _selection_of(fitted: Fit, name: str) -> Selection:
+    if "mesh" not in fitted.at:
+        raise InputError(
+            f"{name} has no mesh, and so no SEL. Add a mesh column to the hauls, or fit them with a mesh: "
+            "`selectivity fit --mesh … --save`, or `mesh` in a study's [[trial]]."
+        )
+    return fitted.selection()
