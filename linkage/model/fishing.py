@@ -59,6 +59,16 @@ class Fishing:
     escape_survival: float = 1.0
     price: float | Steps | None = None
 
+    @property
+    def has_errors(self) -> bool:
+        return self.selection is not None and (
+            self.selection.covariance is not None or self.selection.draws is not None
+        )
+
+    def with_errors(self, sel: Any, fac: Any, kappa: Any) -> "Fishing":
+        """With these errors in log SEL, log(FAC − 1) and κ."""
+        return replace(self, sel=self.sel * np.exp(sel), fac=1 + (self.fac - 1) * np.exp(fac), kappa=self.kappa + kappa)
+
     def shapes(self, unit: str) -> dict[str, Shape]:
         """The parts that it has, with the gear under "mesh"."""
         shapes = {}

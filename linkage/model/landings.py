@@ -41,7 +41,14 @@ class Prediction(NamedTuple):
     numbers: Array  # rows × groups, in proportion to the numbers landed
 
 
+def along_each(point: Array, values: Array) -> Array:
+    """From unknowns × values, the points at which one unknown takes one of its values and the others are held."""
+    return np.where(np.eye(len(point), dtype=bool)[:, None], values[..., None], point)
+
+
 class LandingsModel:
+    """Predicts a problem's landings. `owners` has the position of each unknown's fleet."""
+
     def __init__(self, problem: Problem, grid: Grid | None = None) -> None:
         stock, landings = problem.stock, problem.landings
         self.problem, self.owners = problem, list(problem.unknown)
@@ -61,6 +68,7 @@ class LandingsModel:
         self.members = (landings.fleet == np.arange(len(self._f))[:, None]).astype(float)  # fleets × groups
         self._between = [self.grid.between(self.starts[own], self.ends[own]) for own in self.members.astype(bool)]
         self._landing = np.flatnonzero(self.members.any(1))
+        # Totals × groups: the groups that are made relative together.
         self.pools = self.members[self._landing] if problem.weighting == "fleet" else np.ones((1, len(self.ends)))
         self.root_weights = np.sqrt(np.array(problem.weights) / max(problem.weights))[landings.fleet]
         self._without, self._gain = self._linear_rates()
@@ -100,6 +108,14 @@ class LandingsModel:
         """For each group, the total that it is made relative to."""
         return np.maximum(numbers @ self.pools.T, 1e-300) @ self.pools
 
+    def shares_at(self, points: Array) -> Array:
+        """The predicted shares, for points with any leading axes."""
+        return self.predict(points.reshape(-1, points.shape[-1])).shares.reshape(*points.shape[:-1], -1)
+
+    def as_landed(self, shares: Array) -> Array:
+        """Shares, or their slopes, as numbers on the scale of the observed landings."""
+        return shares / self.root_weights * self.pooled(self.problem.landings.number)
+
     def predict(self, points: Array, observed: Array | None = None, slopes: bool = False) -> Prediction:
         """`observed` stands in for the landings' numbers, whose totals by fleet split F."""
         size = max(1, 2_000_000 // (self._without.size * (2 if slopes or self.problem.split_f else 1)))
@@ -110,7 +126,9 @@ class LandingsModel:
         parts = [
             self._predict(points[at : at + size], rows[at : at + size], slopes) for at in range(0, len(rows), size)
         ]
-        return Prediction(*(None if each[0] is None else np.concatenate(each) for each in zip(*parts)))  # type: ignore[arg-type]
+        shares, by_point, f, numbers = zip(*parts)
+        all_slopes = np.concatenate(by_point) if slopes else None
+        return Prediction(np.concatenate(shares), all_slopes, np.concatenate(f), np.concatenate(numbers))
 
     def _predict(self, points: Array, observed: Array, with_slopes: bool) -> Prediction:
         value, slope = self._unknown_parts(points, with_slopes)
@@ -122,11 +140,11 @@ class LandingsModel:
             return Prediction(self.relative(numbers), None, f, numbers)
         numbers, slopes = self._numbers(rates, self._gain[:, None] * (slope * f[..., None]))
         slopes = slopes[:, self.owners]
-        if self.problem.split_f:
+        if self.problem.split_f:  # f moves with the point, to hold the fleets' shares
             by_f = self._numbers(rates, rates)[1][:, self._landing]
             slopes = slopes - transpose(self._f_steps(f, numbers, by_f, self._log_totals(slopes, numbers))) @ by_f
-        totals = self.pooled(numbers)[:, None]
-        slopes = (slopes - numbers[:, None] / totals * (slopes @ self.pools.T @ self.pools)) / totals
+        totals, total_slopes = self.pooled(numbers)[:, None], slopes @ self.pools.T @ self.pools
+        slopes = (slopes - numbers[:, None] / totals * total_slopes) / totals
         return Prediction(self.relative(numbers), self.root_weights * slopes, f, numbers)
 
     def _unknown_parts(self, points: Array, with_slopes: bool) -> tuple[Array, Array]:

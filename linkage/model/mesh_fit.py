@@ -1,9 +1,4 @@
-"""The best fit to the landings, and how well the landings fix it.
-
-A value of an unknown is accepted while it raises the sum of squares by no more than t² times the variance of the
-noise along the change that it makes in the prediction. Where the model is linear this is the sandwich interval; where
-the prediction stops changing, it runs to the end of the search range and the unknown is only bounded.
-"""
+"""The best fit to the landings, and how well the landings fix it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,17 +7,15 @@ import numpy as np
 
 from linkage.model.fishing import Fishing
 from linkage.model.landings import LandingsModel, Prediction, Problem
-from linkage.model.landings_noise import estimate_noise
+from linkage.model.landings_noise import Noise, estimate_noise
+from linkage.model.mesh_profile import Profile
 from linkage.model.mesh_search import Minima, search
 from selectivity.core.arrays import Array, square_root
 from selectivity.model.uncertainty import t_quantile
 
 # No landings are known better than this, relative to their size, when deciding whether an unknown is only bounded.
 _LEAST_NOISE = 0.005
-# Where the other unknowns are adjusted linearly, they are trusted to move about this far in log L50.
-_TRUSTED_MOVE = 0.25
 _STEP = 1e-6
-GEAR_KEYS = ("sel", "fac", "kappa")
 
 
 @dataclass(frozen=True)
@@ -35,8 +28,7 @@ class MeshFit:
     best: Prediction  # without the axis of rows
     limits: Array  # (lower, upper) × unknowns; infinite on a side that is not bounded, NaN without a measure of noise
     t: Array
-    df: float
-    power: float
+    noise: Noise
     covariance: Array  # of the unknowns and then each fleet's log f, from the noise in the landings
     response: Array  # unknowns × groups: how the unknowns move with the observed shares
     f_slopes: Array  # fleets × unknowns
@@ -44,6 +36,11 @@ class MeshFit:
     @property
     def point(self) -> Array:
         return self.minima.points[0]
+
+    @property
+    def df(self) -> float:
+        """NaN where there are too few groups to measure the noise."""
+        return float(self.noise.df[self.model.owners].min())
 
     @property
     def bounded(self) -> Array:
@@ -59,31 +56,41 @@ class MeshFit:
             fleets[at] = fleets[at].with_l50(part, l50, problem.stock.length_unit)
         return fleets
 
+    @property
+    def values(self) -> Array:
+        """Each unknown as it is reported: a mesh, or another part's L50."""
+        fleets, unknown = self.fleets, self.model.problem.unknown.items()
+        return np.array([fleets[at].mesh if part == "mesh" else getattr(fleets[at], part).l50 for at, part in unknown])
+
     @cached_property
     def gear_slopes(self) -> Array:
         """(unknowns, then log f) × fleets × (log SEL, log(FAC − 1), κ), for the gears that have errors."""
         problem = self.model.problem
         slopes = np.zeros((len(self.covariance), len(problem.fleets), 3))
         for at, fleet in enumerate(problem.fleets):
-            if fleet.selection is None or (fleet.selection.covariance is None and fleet.selection.draws is None):
+            if not fleet.has_errors:
                 continue
-            nudges = fleet.sel * (1 + _STEP), 1 + (fleet.fac - 1) * (1 + _STEP), fleet.kappa + _STEP
-            for column, nudged in enumerate(nudges):
+            for column, nudge in enumerate(_STEP * np.eye(3)):
                 fleets = list(problem.fleets)
-                fleets[at] = replace(fleet, **{GEAR_KEYS[column]: nudged})
+                fleets[at] = fleet.with_errors(*nudge)
                 moved = LandingsModel(replace(problem, fleets=fleets), self.model.grid).predict(self.point[None])
                 shift = self.response @ (self.best.shares - moved.shares[0])
                 slopes[:, at, column] = np.append(shift, self.f_slopes @ shift + _log_ratio(moved.f[0], self.best.f))
         return slopes / _STEP
 
+    def gear_shifts(self, errors: Array) -> Array:
+        """Draws × (unknowns, then log f): how the fit moves with draws × fleets × errors of the gears."""
+        return np.tensordot(errors, self.gear_slopes, ((1, 2), (1, 2)))
+
     def landings_errors(self, generator: np.random.Generator, count: int) -> Array:
-        """Draws × (unknowns, then log f), stretched on each side to match the limits. A bounded unknown is held."""
+        """Draws × (unknowns, then log f), from a t distribution. A bounded unknown is held."""
         size = len(self.point)
         if not np.isfinite(self.covariance).all():
             return np.zeros((count, len(self.covariance)))
         errors = generator.standard_normal((count, len(self.covariance))) @ square_root(self.covariance).T
         errors /= np.sqrt(generator.chisquare(self.df, (count, 1)) / self.df)
         linear = np.maximum(self.t.max() * np.sqrt(np.diag(self.covariance)[:size]), 1e-300)
+        # Stretched as the limits are, which allows for the model's curvature and each fleet's own df.
         below, above = np.where(self.bounded, 0, np.abs(self.limits - self.point)) / linear
         errors[:, :size] *= np.where(errors[:, :size] < 0, below, above)
         return np.clip(errors, -3, 3)
@@ -94,26 +101,27 @@ def fit_landings(problem: Problem, level: float) -> MeshFit:
     minima = search(model)
     point, observed = minima.points[0], problem.landings.number
     best = Prediction(*(each[0] for each in model.predict(point[None], slopes=True)))
-    fitted = best.shares / model.root_weights * model.pooled(observed)
+    fitted = model.as_landed(best.shares)
     free_totals = (model.members if problem.split_f else model.pools) * fitted
-    ways = np.concatenate([best.slopes / model.root_weights * model.pooled(observed), free_totals])
-    noise = estimate_noise(observed, fitted, ways, model.members)
-    least = (_LEAST_NOISE * np.maximum(fitted, 1e-3 * observed)) ** 2
+    noise = estimate_noise(observed, fitted, np.concatenate([model.as_landed(best.slopes), free_totals]), model.members)
     carry, f_by_numbers, f_slopes = _linearised(model, point, best)
     t = t_quantile(level, noise.df[model.owners])
+
+    def profile(covariance: Array) -> Profile:
+        return Profile(model, minima, best, carry @ covariance @ carry.T, np.nan_to_num(t, nan=2.0))
+
     # Without a measure of noise there is no interval, but a bound can still be told from an estimate.
-    cautious = _Profile(model, point, best, carry, np.fmax(noise.variance, least), np.where(np.isnan(t), 2.0, t))
-    limits, rivals = cautious.limits(minima)
-    if not (noise.variance >= least).all():
-        measured = np.full_like(limits, np.nan)
-        if np.isfinite(t).all():
-            measured = _Profile(model, point, best, carry, noise.variance, t).limits(minima)[0]
+    known = np.nan_to_num(noise.covariance)
+    lacking = np.maximum((_LEAST_NOISE * np.maximum(fitted, 1e-3 * observed)) ** 2 - np.diag(known), 0)
+    cautious = profile(known + np.diag(lacking))
+    limits = cautious.limits()
+    if lacking.any():
+        measured = profile(known).limits() if np.isfinite(t).all() else np.nan
         limits = np.where(np.isinf(limits).any(0), limits, measured)
     by_numbers = cautious.response @ carry
     by_numbers = np.concatenate([by_numbers, f_slopes @ by_numbers + f_by_numbers])
-    covariance = by_numbers * noise.variance @ by_numbers.T
-    df = float(noise.df[model.owners].min())
-    return MeshFit(model, minima, rivals, best, limits, t, df, noise.power, covariance, cautious.response, f_slopes)
+    covariance = by_numbers @ noise.covariance @ by_numbers.T
+    return MeshFit(model, minima, cautious.rivals(), best, limits, t, noise, covariance, cautious.response, f_slopes)
 
 
 def _log_ratio(new: Array, old: Array) -> Array:
@@ -131,62 +139,3 @@ def _linearised(model: LandingsModel, point: Array, best: Prediction) -> tuple[A
     by_total = model.members / (observed @ model.members.T @ model.members) / _STEP
     f_slopes = _log_ratio(model.predict(point + _STEP * np.eye(len(point))).f, best.f).T / _STEP
     return carry - (moved.shares - best.shares).T @ by_total, _log_ratio(moved.f, best.f).T @ by_total, f_slopes
-
-
-class _Profile:
-    """The sum of squares along each unknown, with the others adjusted linearly."""
-
-    def __init__(
-        self, model: LandingsModel, point: Array, best: Prediction, carry: Array, variance: Array, t: Array
-    ) -> None:
-        self.model, self.point, self.best, self.t = model, point, best, t
-        self.spread = carry * np.sqrt(variance)  # the observed shares' covariance is spread @ spread.T
-        self.errors = best.shares - model.relative(model.problem.landings.number)
-        size = len(point)
-        ridge = self._noise_along(best.slopes, (best.slopes**2).sum(1)) / _TRUSTED_MOVE**2
-        information = best.slopes @ best.slopes.T
-        information += np.diag(ridge + 1e-12 * np.diag(information) + 1e-200)
-        self.response = np.linalg.solve(information, best.slopes)
-        # For each unknown, the response of the others while it is held.
-        others = ~np.eye(size, dtype=bool)
-        held = np.where(others[:, :, None] & others[:, None], information, np.eye(size))
-        self.adjustments = np.linalg.solve(held, others[..., None] * best.slopes)
-
-    def _noise_along(self, directions: Array, squares: Array) -> Array:
-        return ((directions @ self.spread) ** 2).sum(-1) / np.maximum(squares, 1e-300)
-
-    def excess(self, values: Array) -> Array:
-        """For unknowns × values: the root of the rise in the sum of squares, over the most that is accepted."""
-        size = len(self.point)
-        points = np.where(np.eye(size, dtype=bool)[:, None], values[..., None], self.point)
-        change = self.model.predict(points.reshape(-1, size)).shares.reshape(*values.shape, -1) - self.best.shares
-        left = change - change @ self.adjustments.swapaxes(1, 2) @ self.best.slopes
-        squares = (left * change).sum(-1)
-        allowed = self.t[:, None] ** 2 * self._noise_along(left, squares)
-        rise = np.where(squares > 1e-26, squares + 2 * left @ self.errors, 0)
-        return np.sqrt(np.maximum(rise, 0) / np.maximum(allowed, 1e-200))
-
-    def limits(self, minima: Minima) -> tuple[Array, Array]:
-        """The outermost accepted values, and which minima are accepted."""
-        ends = np.array(self.model.bounds)
-        room = (ends - self.point).T[..., None]  # unknowns × sides × 1
-        near = np.geomspace(1e-5, 1, 12)[:-1]
-        reach = np.broadcast_to(np.concatenate([[0], near[:-3], np.geomspace(near[-3], 1, 8)]), (*room.shape[:2], 17))
-        for turn in range(3):
-            excess = self.excess(self.point[:, None] + (room * reach).reshape(len(room), -1)).reshape(reach.shape)
-            if not turn:
-                unbounded = excess[..., -1] <= 1
-            last = reach.shape[-1] - 2 - (excess[..., -2::-1] <= 1).argmax(-1)
-            pair = last[..., None] + np.arange(2)
-            (inner, outer), (low, high) = (
-                np.moveaxis(np.take_along_axis(each, pair, -1), -1, 0) for each in (reach, excess)
-            )
-            reach = inner[..., None] + (outer - inner)[..., None] * np.linspace(0, 1, 4)
-        found = inner + (outer - inner) * np.clip((1 - low) / np.maximum(high - low, 1e-12), 0, 1)
-        limits = self.point + (room[..., 0] * found).T
-        change = self.model.predict(minima.points).shares - self.best.shares
-        allowed = self.t.max() ** 2 * self._noise_along(change, (change**2).sum(1))
-        rivals = minima.squares - minima.squares[0] <= allowed
-        accepted = np.concatenate([limits, minima.points[rivals]])
-        limits = np.array([accepted.min(0), accepted.max(0)])
-        return np.where(unbounded.T | (np.abs(limits - ends) < 1e-9), [[-np.inf], [np.inf]], limits), rivals

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkage.model.fishing import growth_of
-from linkage.model.landings import LandingsModel
+from linkage.model.landings import LandingsModel, along_each
 from selectivity.core.arrays import Array, apply, transpose
 from selectivity.core.errors import FitError
 from selectivity.model.newton import maximise
@@ -68,18 +68,17 @@ def _first_starts(model: LandingsModel) -> Array:
         shares = np.append(0, np.cumsum(numbers[own])) / numbers[own].sum()
         bounds = growth.length(np.append(model.starts[own][0], model.ends[own]))
         lengths.append(np.interp([0.05, 0.25, 0.6] if shape.l75 > shape.l50 else [0.5, 0.85, 0.98], shares, bounds))
-    each = np.arange(len(lengths))
-    choices = np.array([0 * each, 0 * each + 1, 0 * each + 2, each % 2 * 2, 2 - each % 2 * 2])
-    return np.log(np.maximum(np.array(lengths)[each, choices], 1e-9))
+    early, midway, late = np.log(np.maximum(lengths, 1e-9)).T
+    odd = np.arange(len(lengths)) % 2 == 1
+    return np.array([early, midway, late, np.where(odd, late, early), np.where(odd, early, late)])
 
 
 def _other_valleys(model: LandingsModel, best: Array) -> Array:
     """The dips along each unknown, with the others held, that are not the valley of the best point."""
-    size, (low, high) = len(best), np.exp(model.bounds)
+    low, high = np.exp(model.bounds)
     ladders = np.sort(np.column_stack([np.log(np.linspace(low, high, _SCAN_STEPS).T), best]))
-    points = np.where(np.eye(size, dtype=bool)[:, None], ladders[..., None], best)
-    errors = model.predict(points.reshape(-1, size)).shares - model.relative(model.problem.landings.number)
-    squares = (errors**2).sum(1).reshape(ladders.shape)
+    points = along_each(best, ladders)
+    squares = ((model.shares_at(points) - model.relative(model.problem.landings.number)) ** 2).sum(-1)
     padded = np.pad(squares, ((0, 0), (1, 1)), constant_values=np.inf)
     dips = (squares < padded[:, :-2] * (1 - 1e-9)) & (squares <= padded[:, 2:] * (1 + 1e-9))
     # A plateau at either end is no valley, but is worth a descent if it comes near the best.

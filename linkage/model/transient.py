@@ -12,6 +12,7 @@ from selectivity.core.arrays import Array, ratio
 RECRUITS = 1000.0
 CATCHES = ("landed_number", "landed_weight", "discarded_number", "discarded_weight", "value")
 BIOMASSES = ("biomass", "spawning_biomass")
+TOTAL_LANDED_WEIGHT = CATCHES.index("landed_weight") - len(CATCHES) - len(BIOMASSES)  # its place among the series
 # A smaller relative change than this is within the error of the integration, and counts as none.
 _NO_CHANGE = 1e-6
 
@@ -42,6 +43,7 @@ def year_of_age(stock: Stock, fleets: Sequence[Fishing]) -> YearOfAge:
     rates = [fleet.rates(lengths, stock.length_unit) for fleet in fleets]
     mortality = np.atleast_2d(along(stock.m, grid.ages, lengths) + sum(each.dead for each in rates))
     deaths = mortality @ by_age
+    # Survival is counted from the start of each year of age.
     before = (np.cumsum(deaths, 1) - deaths)[:, starts.searchsorted(grid.ages, "right") - 1]
     alive = np.exp(np.minimum(before - grid.running(mortality), 0))
     weighed = by_age * (stock.weight_a * lengths**stock.weight_b)[:, None]  # type: ignore[operator]
@@ -65,7 +67,7 @@ def course(old: YearOfAge, new: YearOfAge, transient: str = "exact") -> Array:
     for year in range(1, ages):
         if transient == "exact":
             numbers[:, year, 1:] = numbers[:, year - 1, :-1] * new.survival[:, :-1]
-        else:
+        else:  # ages not yet replaced keep their old numbers
             numbers[:, year, : year + 1] = will_be[:, : year + 1]
     return np.concatenate([was[:, None] @ old.series, numbers @ new.series], 1)
 
@@ -86,6 +88,7 @@ def outcomes(series: Array) -> Array:
     difference[change == 0] = 0
     owed, lasting = np.cumsum(difference, 1), difference[:, -1]
     recovery, repayment = _after_last(difference < 0), _after_last(owed < 0)
+    # Past the transient each year repays the same amount.
     still_owed = series.shape[1] - 1 + np.ceil(-owed[:, -1] / np.where(lasting > 0, lasting, np.nan))
     repayment = np.where(owed[:, -1] < 0, np.where(lasting > 0, still_owed, np.inf), repayment)
     years = (np.where(lasting < 0, np.inf, each) for each in (recovery, repayment))

@@ -1,12 +1,11 @@
 """The figures of an effective-mesh result."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from linkage.data.study import PARTS
 from linkage.output.effective_mesh_text import stated
-from selectivity.output.drawing import BLUE, grid_shape, label, literal, panels, style
+from selectivity.output.drawing import BLUE, GREEN, ORANGE, PINK, SKY, grid_shape, label, literal, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,7 +13,14 @@ if TYPE_CHECKING:
     from linkage.results.effective_mesh import EffectiveMesh
 
 COLUMNS = 3
-_NAMES = {"mesh": "gear", "discard": "kept"}
+# Each part's name in the legend, colour and dashes.
+_LOOKS = {
+    "mesh": ("gear", BLUE, "-"),
+    "descending": ("descending", SKY, "-."),
+    "recruitment": ("recruitment", GREEN, "--"),
+    "derecruitment": ("de-recruitment", PINK, "-."),
+    "discard": ("kept", ORANGE, ":"),
+}
 
 
 def landings(result: "EffectiveMesh", ax: "Axes") -> None:
@@ -36,16 +42,16 @@ def landings(result: "EffectiveMesh", ax: "Axes") -> None:
 def curves(result: "EffectiveMesh", ax: "Axes") -> None:
     fit, stock = result._fit, result._fit.model.problem.stock
     lengths, unit = np.linspace(0, stock.linf, 500), stock.length_unit
-    places, lines = panels(ax, len(fit.fleets), grid_shape(len(fit.fleets), COLUMNS)), {}
-    for panel, fleet in zip(places, fit.fleets):
+    lines: dict[str, Any] = {}
+    for panel, fleet in zip(panels(ax, len(fit.fleets), grid_shape(len(fit.fleets), COLUMNS)), fit.fleets):
         landed = fleet.rates(lengths, unit).landed / (fleet.f or 1)
         lines["landed"] = panel.fill_between(lengths, landed, color="#DDDDDD", lw=0)
         hidden = result.estimates[fit.bounded]["part"].get(fleet.name)
         for part, shape in fleet.shapes(unit).items():
             if part != hidden:
-                (line,) = panel.plot(lengths, shape.at(lengths), **style(("mesh", *PARTS).index(part)))
-                lines[_NAMES.get(part, part)] = line  # type: ignore[assignment]
-        label(panel, f"Length ({unit})", "Share")
+                name, colour, dashes = _LOOKS[part]
+                (lines[name],) = panel.plot(lengths, shape.at(lengths), color=colour, linestyle=dashes)
+        label(panel, f"Length ({unit})", "Share of the fish")
         panel.set(xlim=(0, stock.linf), ylim=(0, 1.03))
         panel.set_title(_title(result, fleet.name), fontsize="medium")
     ax.legend(lines.values(), lines.keys(), fontsize="x-small", loc="lower right", edgecolor="none")

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 _INPUTS = {"linf": "L∞", "k": "K", "m": "M", "f": "F", "sel": "SEL", "fac": "FAC − 1"}
 _POOR_FIT = 0.15  # the share of a fleet's landings in the wrong group; noise with a CV of 40% gives about this
+_LONG_RUNS = 0.65  # the correlation of neighbouring residuals that suggests a wrong model
+
+
+def _unknown(row: pd.Series) -> str:
+    return "mesh" if row["part"] == "mesh" else f"{row['part']} L50"
 
 
 def estimate_in(row: pd.Series) -> Estimate:
@@ -30,7 +35,7 @@ def stated(row: pd.Series, length_unit: str) -> tuple[str, str]:
         return f"at {'most' if row['bound'] == 'upper' else 'least'} {figures(row[row['bound']], 3)} {unit}", "–"
     estimate = estimate_in(row)
     if estimate.upper - estimate.lower < 1e-4 * estimate.value:
-        return f"{figures(estimate.value)} {unit}", "within 0.01%"
+        return f"{estimate.value:#.4g} {unit}", "within 0.01%"
     return shown(estimate, unit)
 
 
@@ -48,6 +53,12 @@ def answer(result: "EffectiveMesh") -> list[Block]:
     ]
     if (count := len(result._fit.rivals)) > 1:
         blocks += [Heading(f"The sum of squares has {count} minima"), _minima(result)]
+    return blocks + _checks(result)
+
+
+def _checks(result: "EffectiveMesh") -> list[Block]:
+    """The paper's checks, where they were asked for."""
+    blocks: list[Block] = []
     if result.maximum is not None:
         rows = [(name, *stated(row, "")) for name, row in result.maximum.iterrows()]
         blocks += [
@@ -80,7 +91,7 @@ def _estimates(result: "EffectiveMesh") -> pd.DataFrame:
         rows.append(
             (
                 name,
-                "mesh" if row["part"] == "mesh" else f"{row['part']} L50",
+                _unknown(row),
                 *stated(row, unit),
                 f"{figures(l50, 3)} {unit}" if np.isfinite(l50) else "–",
                 f"{given:g} mm" if np.isfinite(given) else "–",
@@ -124,41 +135,46 @@ def details(result: "EffectiveMesh") -> list[Block]:
 def fit_warnings(result: "EffectiveMesh") -> Iterator[str]:
     fit, problem = result._fit, result._fit.model.problem
     for name, row in result.estimates[fit.bounded].iterrows():
-        what = "mesh" if row["part"] == "mesh" else f"{row['part']} L50"
-        hidden = " Discarding, recruitment or the range of the groups hides the gear's curve."
+        text = f"fleet {name}: the landings give no estimate of the {_unknown(row)}: it is "
+        text += f"{stated(row, problem.stock.length_unit)[0]}."
+        if row["part"] == "mesh" and row["bound"] == "upper":
+            text += " Discarding, recruitment or coarse groups hide the gear's curve."
+        yield text
+    meshes = result.estimates["value"][result.estimates["part"] == "mesh"]
+    times = (meshes / result.fleets["given_mesh"]).dropna()
+    if len(far := times.index[(times > 5) | (times < 0.2)]):
         yield (
-            f"fleet {name}: the landings give no estimate of the {what}: it is "
-            f"{stated(row, problem.stock.length_unit)[0]}.{hidden * (what == 'mesh' and row['bound'] == 'upper')}"
+            f"The effective mesh differs more than fivefold from the mesh given for {listing(far)}. Unless that was "
+            "only a guess, check that it is in mm, and the stock's length_unit."
         )
     if fit.rivals[1:].any():
         yield "More than one minimum fits the landings about equally well. The intervals span them all."
     if not fit.minima.converged[0]:
         yield "The search stopped before it had converged. Treat the estimates as rough."
     if np.isnan(fit.df):
-        yield "There are too few groups with landings to measure their scatter, so there are no intervals."
-    causes = "Look at the figure of the landings, and check growth, mortality and the fleets' other curves."
-    poor = result.fleets[result.fleets["misfit"] > _POOR_FIT]
-    if len(poor):
-        shares = listing(f"{percent(share, places=0)} of {name}" for name, share in poor["misfit"].items())
-        yield f"The fit is poor: it puts in the wrong group {shares}. {causes}"
-    elif _runs(result) > 2.5 and result.fleets["misfit"].max() > 0.02:
-        yield f"The fit is poor: it runs above or below the landings for many groups on end. {causes}"
-    shares = result.fleets[result.fleets["observed_share"] > 0]
-    apart = (shares["fitted_share"] / shares["observed_share"] - 1).abs() > np.maximum(0.1, 2 * shares["misfit"].min())
-    if apart.any() and problem.weighting == "total":
         yield (
-            f"The fitted share of the landings is far from the observed for {listing(shares.index[apart])}, which "
-            "distorts the estimates. Check each fleet's f, or use --split-f or --weighting fleet."
+            "Too few groups have landings to measure their scatter, so there are no intervals, and other values may "
+            "fit as well. Use finer groups."
         )
+    yield from _misfit_warnings(result)
 
 
-def _runs(result: "EffectiveMesh") -> float:
-    """The correlation of neighbouring groups' residuals, in standard errors. Noise gives none; a wrong model does."""
-    observed, fitted = result.landings[["observed", "fitted"]].to_numpy().T
-    members = result._fit.model.members
-    residuals = (observed - fitted) / np.sqrt(np.maximum((observed + fitted) * (members @ observed @ members), 1e-300))
-    products = (residuals[1:] * residuals[:-1])[np.diff(result._fit.model.problem.landings.fleet) == 0]
-    return float(products.sum() / np.sqrt(max((products**2).sum(), 1e-300)))
+def _misfit_warnings(result: "EffectiveMesh") -> Iterator[str]:
+    fit, fleets = result._fit, result.fleets
+    by_total = fit.model.problem.weighting == "total" and not fit.model.problem.split_f and len(fleets) > 1
+    remedy = " A wrong f distorts the estimates; --split-f and --weighting fleet depend less on it." * by_total
+    causes = f"Look at the figure of the landings, and check growth, mortality and the fleets' other curves.{remedy}"
+    poor = fleets["misfit"][fleets["misfit"] > _POOR_FIT]
+    gap = (fleets["fitted_share"] - fleets["observed_share"]).abs()
+    scatter = np.sqrt(fit.model.members @ np.diag(fit.noise.covariance)) / result.landings["observed"].sum()
+    apart = fleets.index[gap > np.fmax(0.1 * fleets["observed_share"], 4 * scatter)]
+    if len(poor):
+        shares = listing(f"{percent(share, places=0)} of {name}" for name, share in poor.items())
+        yield f"The fit is poor: it puts in the wrong group {shares}. {causes}"
+    elif fit.noise.correlation > _LONG_RUNS and fleets["misfit"].max() > 0.02:
+        yield f"The fit is poor: it runs above or below the landings for many groups on end. {causes}"
+    elif len(apart) and by_total:
+        yield f"The fitted share of the landings is far from the observed for {listing(apart)}.{remedy}"
 
 
 def methods(result: "EffectiveMesh") -> str:
@@ -172,6 +188,7 @@ def methods(result: "EffectiveMesh") -> str:
         f"was stretched in length to minimise the squared differences between predicted and observed numbers landed "
         f"by {problem.landings.by}, both relative to {total}, from several starts.{split * problem.split_f} "
         f"The {level_name(result._level)} intervals come from the profile of the sum of squares, with the variance "
-        f"of the landings modelled as a power of their mean, and allow for {_error_sources(result)}. A value whose "
-        "interval reached the end of the search range is reported as a bound."
+        "of the landings modelled as a power of their mean and neighbouring groups allowed to be correlated. They "
+        f"allow for {_error_sources(result)}. A value whose interval reached the end of the search range is reported "
+        "as a bound."
     )

@@ -1,5 +1,6 @@
 """The figures of a forecast."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 from linkage.data.study import ALL_FLEETS
@@ -26,9 +27,10 @@ def years(result: "Forecast", figure: str, ax: "Axes") -> None:
     table, count = result.years[result.years["quantity"].isin(quantities)], len(result._changes)
     fleets = list(result.years["fleet"].unique())
     lines: dict[str, Any] = {}
-    for panel, (name, rows) in zip(
-        panels(ax, count, grid_shape(count, COLUMNS)), table.groupby("scenario", sort=False)
-    ):
+    places = panels(ax, count, grid_shape(count, COLUMNS))
+    for panel in places[1:]:
+        panel.sharey(ax)  # so that scenarios can be compared by eye
+    for panel, (name, rows) in zip(places, table.groupby("scenario", sort=False)):
         panel.axhline(0, color=GREY, lw=0.6)
         for (fleet, quantity), own in rows.groupby(["fleet", "quantity"], sort=False):
             total = fleet == ALL_FLEETS and quantity not in _STOCK
@@ -42,6 +44,6 @@ def years(result: "Forecast", figure: str, ax: "Axes") -> None:
         label(panel, "Year after the change", f"{caption}, change (%)")
         panel.set_xlim(0, rows["year"].max())
         panel.locator_params(axis="x", integer=True)
-        panel.set_title(literal(name), fontsize="medium", wrap=True)
+        panel.set_title(literal(textwrap.fill(name, 34)), fontsize="medium")
     if lines:
         ax.legend(lines.values(), lines.keys(), frameon=False, fontsize="small", ncols=1 + len(lines) // 7)

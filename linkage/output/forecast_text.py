@@ -83,7 +83,10 @@ def _headline(total: dict[str, Estimate]) -> str:
     first, lasting, recovery, repayment = (each.value for each in list(total.values())[:4])
     if np.isnan(first):
         return "Nothing was landed before the change."
-    opening = f"Total landings change by {percent(first, True)} in the first year and {percent(lasting, True)} in the long term."
+    opening = (
+        f"Total landings change by {percent(first, True)} in the first year and {percent(lasting, True)} in the "
+        "long term."
+    )
     if recovery == 0:
         return f"{opening} There is no loss."
     if np.isinf(recovery):

@@ -56,7 +56,7 @@ class EffectiveMesh(Result):
         return text.methods(self)
 
     def _json(self) -> dict[str, Any]:
-        problem = self._fit.model.problem
+        problem, noise = self._fit.model.problem, self._fit.noise
         return {
             "by": problem.landings.by,
             "length_unit": problem.stock.length_unit,
@@ -65,6 +65,7 @@ class EffectiveMesh(Result):
             "level": self._level,
             "fleets": {fleet.name: self._fleet_json(fleet.name, fleet.mesh) for fleet in problem.fleets},
             "sum_of_squares": self._fit.minima.squares[0],
+            "scatter": {"power": noise.power, "correlation": noise.correlation, "df": self._fit.df},
             "minima": self.minima,
             "landings": self.landings,
             "sensitivity": self.sensitivity,
@@ -151,7 +152,7 @@ def _landings(fit: MeshFit) -> pd.DataFrame:
             "lower": landings.lower,
             "upper": landings.upper,
             "observed": landings.number,
-            "fitted": fit.best.shares / model.root_weights * model.pooled(landings.number),
+            "fitted": model.as_landed(fit.best.shares),
         }
     )
 
@@ -174,12 +175,10 @@ def _fleets(study: Study, fit: MeshFit, landings: pd.DataFrame) -> pd.DataFrame:
 
 
 def _minima(fit: MeshFit, estimates: pd.DataFrame) -> pd.DataFrame:
-    fleets, problem = fit.fleets, fit.model.problem
-    per_l50 = [
-        fleets[at].mesh / np.exp(x) if part == "mesh" else 1
-        for (at, part), x in zip(problem.unknown.items(), fit.point)
-    ]
-    values = np.exp(fit.minima.points) * per_l50
+    values = fit.values * np.exp(fit.minima.points - fit.point)
+    # An end of the search range is no estimate.
+    low, high = fit.model.bounds
+    values[(fit.minima.points <= low) | (fit.minima.points >= high)] = np.nan
     values[0, fit.bounded] = np.nan
     each = np.ones(values.shape[1], bool)
     return _by_fleet(

@@ -14,7 +14,7 @@ from linkage.output.effective_mesh_text import fit_warnings
 from linkage.read.landings import read_landings
 from linkage.read.study import StudySource, load_study
 from linkage.results.effective_mesh import EffectiveMesh, mesh_result
-from linkage.tasks.fleets import check_gear, fishing_of, gear_errors, has_errors, with_known_mesh
+from linkage.tasks.fleets import check_gear, fishing_of, gear_errors_of, with_known_mesh
 from selectivity.core import checks
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
@@ -40,15 +40,21 @@ def effective_mesh(
 ) -> EffectiveMesh:
     """Estimate each fleet's effective mesh, in mm, from the lengths or ages of its landings.
 
-    study: a study file, or a Study, with landings. Its meshes are not used as starting values, and may be left out.
-    weighting: make the landings relative to the "total" of all fleets, or to each "fleet".
-    estimate: a curve part to estimate in place of the mesh, for all fleets that have it, or {fleet: part or "none"}.
-    split_f: divide the fleets' summed f so that their shares of the landings are the observed ones.
-    maximum: also estimate the meshes with full recruitment, no de-recruitment and no discards.
-    sensitivity: also give the change in each estimate when each input rises 10%.
-    noise: CVs of the landings, such as [0.1, 0.2], at each of which `draws` simulated data sets are fitted.
+    Args:
+        study: a study file, or a Study, with landings. Its meshes are not starting values, and may be left out.
+        weighting: make the landings relative to the "total" of all fleets, or to each "fleet".
+        estimate: a curve part to estimate in place of the mesh, for all fleets that have it, or
+            {fleet: part or "none"}. Its L50 is given in the stock's unit of length.
+        split_f: divide the fleets' summed f so that their shares of the landings are the observed ones.
+        maximum: also estimate the meshes with full recruitment, no de-recruitment and no discards.
+        sensitivity: also give the change in each estimate when each input rises 10%.
+        noise: CVs of the landings, such as [0.1, 0.2], at which to refit simulated landings.
+        draws: how many data sets are simulated at each CV of `noise`.
+        level: of the intervals.
+        seed, jobs: of the random draws, and the processes that share the noise study.
 
-    Example: effective_mesh("hoydal.toml", weighting="fleet").estimates
+    >>> effective_mesh("hoydal.toml").estimates["value"].round().tolist()
+    [100.0, 150.0, 200.0, 150.0]
     """
     options = {name: value for name, value in locals().items() if name != "study"}
     record = Record.of(options)
@@ -185,16 +191,13 @@ def _estimates(fit: MeshFit, level: float, seed: int) -> Estimate:
     """Each unknown (a mesh, or another part's L50) with the errors of the landings and of fitted gears together."""
     problem, size = fit.model.problem, len(fit.point)
     meshes = np.array([part == "mesh" for part in problem.unknown.values()])
-    fleets = fit.fleets
-    value = np.where(meshes, [fleets[at].mesh or 0 for at in problem.unknown], np.exp(fit.point))
+    fleets, value = problem.fleets, fit.values
     sides, variance = np.array([[-1], [1]]), np.diag(fit.covariance)[:size]
     reach = np.abs(fit.limits - fit.point)
-    if any(map(has_errors, fleets)):
-        errors = np.stack([gear_errors(fleet, _GEAR_DRAWS, seed) for fleet in fleets], 1)
+    if any(fleet.has_errors for fleet in fleets):
+        errors = gear_errors_of(fleets, _GEAR_DRAWS, seed)
         # The landings fix L50, so an error in SEL is the opposite error in the mesh.
-        shifts = (
-            np.tensordot(errors, fit.gear_slopes[:size], ((1, 2), (1, 2))) - meshes * errors[:, fit.model.owners, 0]
-        )
+        shifts = fit.gear_shifts(errors)[:, :size] - meshes * errors[:, fit.model.owners, 0]
         by_gear = np.maximum(sides * np.quantile(shifts, [(1 - level) / 2, (1 + level) / 2], axis=0), 0)
         reach = np.where(fit.bounded, reach + by_gear, np.hypot(reach, by_gear))
         variance = variance + shifts.var(0)

@@ -1,6 +1,6 @@
 """From a study's fleets and scenarios to the numbers that the model takes, with or without draws of their errors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from linkage.model.fishing import Fishing
 from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.results.selection import Selection, central, check_use, is_uncertain, sample
+from selectivity.results.selection import Selection, central, check_use, sample
 
 _SHARED = [each.name for each in fields(Fishing) if each.name not in ("sel", "fac", "kappa", "curve", "selection")]
 
@@ -78,21 +78,21 @@ def changed(place: str, old: Any, changes: Mapping[str, Any], check: bool = True
     return fleet
 
 
-def has_errors(fleet: Fishing) -> bool:
-    return fleet.selection is not None and is_uncertain(fleet.selection)
-
-
-def gear_errors(fleet: Fishing, count: int, seed: int) -> Array:
+def _gear_errors(fleet: Fishing, count: int, seed: int) -> Array:
     """Draws × errors in (log SEL, log(FAC − 1), κ). Fleets that share a selection get the same ones."""
-    if not has_errors(fleet):
+    if not fleet.has_errors:
         return np.zeros((count, 3))
     draws = np.vstack([central(fleet.selection), sample(fleet.selection, count, seed)])
     logs = np.column_stack([np.log(draws[:, 0]), np.log(draws[:, 1] - 1), draws[:, 2]])
     return logs[1:] - logs[0]
 
 
+def gear_errors_of(fleets: Sequence[Fishing], count: int, seed: int) -> Array:
+    """Draws × fleets × errors."""
+    return np.stack([_gear_errors(fleet, count, seed) for fleet in fleets], 1)
+
+
 def with_gear_errors(fleet: Fishing, count: int, seed: int) -> Fishing:
-    if not has_errors(fleet):
+    if not fleet.has_errors:
         return fleet
-    sel, fac, kappa = gear_errors(fleet, count, seed).T[..., None]
-    return replace(fleet, sel=fleet.sel * np.exp(sel), fac=1 + (fleet.fac - 1) * np.exp(fac), kappa=fleet.kappa + kappa)
+    return fleet.with_errors(*_gear_errors(fleet, count, seed).T[..., None])

@@ -8,7 +8,7 @@ import numpy as np
 from linkage.data.study import Scenario, Stock, Study
 from linkage.model.fishing import Fishing, growth_of
 from linkage.model.mesh_fit import MeshFit
-from linkage.model.transient import BIOMASSES, CATCHES, YearOfAge, course, outcomes, year_of_age
+from linkage.model.transient import TOTAL_LANDED_WEIGHT, YearOfAge, course, outcomes, year_of_age
 from linkage.output.forecast_text import described
 from linkage.read.study import StudySource, load_study
 from linkage.results.effective_mesh import EffectiveMesh
@@ -18,8 +18,7 @@ from linkage.tasks.fleets import (
     changed,
     check_gear,
     fishing_of,
-    gear_errors,
-    has_errors,
+    gear_errors_of,
     with_gear_errors,
     with_known_mesh,
 )
@@ -49,14 +48,20 @@ def forecast(
 
     Year 0 is the steady state before the change. Weights are in the unit that weight_a gives.
 
-    study: a study file, or a Study, with scenarios.
-    years: how many years to tabulate. The long term, recovery and repayment do not depend on it.
-    transient: "exact", or the paper's approximation, "hoydal".
-    from_landings: start from the effective meshes. True estimates them, with `weighting` and `split_f`; a result
-        of `effective_mesh` is used as it is.
-    draws: how many draws carry the errors of fitted selections, and of effective meshes, into intervals; 0 for none.
+    Args:
+        study: a study file, or a Study, with scenarios.
+        years: how many years to tabulate. The long term, recovery and repayment do not depend on it.
+        transient: "exact", or the paper's approximation, "hoydal".
+        from_landings: start from the effective meshes. True estimates them; a result of `effective_mesh` is used
+            as it is.
+        weighting, split_f: how the landings are fitted when from_landings is True; see `effective_mesh`.
+        draws: how many draws carry the errors of fitted selections and effective meshes into intervals; 0 for none.
+        level: of the intervals.
+        seed, jobs: of the draws, and the processes that share them.
 
-    Example: forecast("study.toml", from_landings=True).outcomes
+    >>> outcomes = forecast("hoydal.toml").outcomes.set_index(["fleet", "quantity", "measure"])["value"]
+    >>> round(float(outcomes["all fleets", "landed_weight", "long_term_change"]), 2)
+    0.14
     """
     record = Record.of(locals(), "study")
     loaded = load_study(study, record)
@@ -72,6 +77,8 @@ def forecast(
         meshes = estimate_meshes(
             loaded, record, weighting=weighting or "total", split_f=split_f, level=level, seed=seed
         )
+    elif loaded.landings is not None:
+        record.note("The meshes are those in the study. To start from the effective ones, use --from-landings.")
     result = forecast_study(
         loaded, record, meshes, years=years, transient=transient, draws=draws, level=level, seed=seed, jobs=jobs
     )
@@ -106,7 +113,7 @@ def forecast_study(
     cells = len(new) * (years + 1) * old.series.shape[-1]
     checks.within_limit("Scenarios × years × quantities", cells, checks.MAX_CELLS)
     every_fleet = [*fleets, *(fleet for _, each in after for fleet in each)]
-    if draws < 2 or not (any(map(has_errors, every_fleet)) or (meshes and np.isfinite(meshes._fit.df))):
+    if draws < 2 or not (any(fleet.has_errors for fleet in every_fleet) or (meshes and np.isfinite(meshes._fit.df))):
         draws = 0
     # Percentiles need their draws in memory. Those of the outcomes are all kept, and of the years as many as fit.
     kept = min(1.0, checks.MAX_CELLS / (cells * max(draws, 1)))
@@ -120,8 +127,7 @@ def forecast_study(
         drawn = [np.concatenate(each) for each in zip(*(chunk[at] for chunk in chunks))] or [None, None]
         words = described(scenario, (study.stock, fleets), after[at])
         courses[scenario.name] = Course(words, *_summed_up(course(old, new[at], transient), years), *drawn)
-    if meshes and any(isinstance(each.get("mesh"), float) for one in study.scenarios for each in one.fleet.values()):
-        record.note('A mesh in a scenario is taken as the new effective mesh. To add to the present one, write "+20".')
+    _note_meshes(study, fleets, meshes is not None, record)
     return forecast_result(study, courses, transient, meshes is not None, draws, level, record)
 
 
@@ -181,11 +187,28 @@ def _after(
     return new_stock, new
 
 
+def _note_meshes(study: Study, fleets: Sequence[Fishing], effective: bool, record: Record) -> None:
+    """Say which mesh a scenario gets, where a user could expect another."""
+    present = {fleet.name: fleet.mesh for fleet in fleets}
+    for scenario in study.scenarios:
+        for name, changes in scenario.fleet.items():
+            if effective and isinstance(changes.get("mesh"), float):
+                record.note(
+                    'A mesh in a scenario is taken as the new effective mesh. To add to the present one, write "+20".'
+                )
+            gear = changes.get("selection")
+            if gear and "mesh" not in changes and gear.mesh not in (None, present[name]):
+                record.note(
+                    f"Scenario {scenario.name}: fleet {name} keeps its mesh of {present[name]:.4g} mm. For that of "
+                    f"the new selection, add mesh = {gear.mesh:.4g}."
+                )
+
+
 def _check_last_age(stock: Stock, states: Sequence[YearOfAge], record: Record) -> None:
     weight = stock.weight_a * growth_of(stock).length(stock.last_age) ** stock.weight_b  # type: ignore[operator]
     for state in states:
         numbers = state.numbers[0]
-        landed = numbers[:-1] @ state.series[0, :, CATCHES.index("landed_weight") - len(CATCHES) - len(BIOMASSES)]
+        landed = numbers[:-1] @ state.series[0, :, TOTAL_LANDED_WEIGHT]
         if 0 < landed < 10 * numbers[-1] * weight:
             record.warn(
                 f"The fish still alive at last_age ({stock.last_age:g}) weigh over a tenth of the landings, and are "
@@ -228,8 +251,7 @@ class _Draws:
     def _refitted(self, fleets: list[Fishing], fit: MeshFit, errors: Array, seed: int) -> list[Fishing]:
         """The fleets as the landings would have been fitted with each draw's gears and noise."""
         problem = fit.model.problem
-        gears = np.stack([gear_errors(fleet, len(errors), seed) for fleet in self.fleets], 1)
-        factors = np.exp(errors + np.tensordot(gears, fit.gear_slopes, ((1, 2), (1, 2)))).T[..., None]
+        factors = np.exp(errors + fit.gear_shifts(gear_errors_of(self.fleets, len(errors), seed))).T[..., None]
         for (at, part), l50, factor, bounded in zip(problem.unknown.items(), np.exp(fit.point), factors, fit.bounded):
             if not bounded:
                 fleets[at] = fleets[at].with_l50(part, l50 * factor, self.stock.length_unit)
