@@ -1,6 +1,6 @@
-"""The size of the whole-curve tests and the coverage of the bands, in simulated comparisons whose hauls vary.
+"""The size of the whole-curve tests and the coverage of the intervals, in simulated comparisons whose hauls vary.
 
-python benchmarks/comparison_size.py [tests | bands] [TRIALS]
+python benchmarks/comparison_size.py [tests | reml | pooled | change] [TRIALS]
 """
 
 import sys
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from selectivity.data.trial import Counts
+from selectivity.model.catch_change import PARTS, catch_change, part_weights
 from selectivity.model.share import ShareProblem
 from selectivity.model.share_pooled import common_curve, fit_pooled_share
 from selectivity.model.share_reml import fit_reml_share
@@ -22,98 +23,140 @@ CURVES = {
     "flat": 0 * X,
     "slope": -0.5 + 0.6 * X,
     "bump": np.exp(-0.5 * ((LENGTHS - 28) / 2.5) ** 2),
-    "step": -2 * special.expit(-4 * (X + 0.5)),
+    "two meshes": special.log_expit(0.44 * (LENGTHS - 33)) - special.log_expit(0.44 * (LENGTHS - 26)),
+    "rare": -2.5 + 0 * X,
 }
+PERMUTATIONS = 199  # as exact in size as any larger number
+REPLICATES = 400
 
 
-def draw(generator, curve, hauls=15, fish=400, fractions=(1.0, 1.0), most=np.inf, side=None):
-    """Hauls that differ in their catch, their lengths and their curve."""
-    share = special.expit(curve + (generator.standard_normal((hauls, 3)) * SD) @ SHAPES)
-    lengths = np.exp(-0.5 * (X - generator.normal(0, 0.3, (hauls, 1))) ** 2)
-    meeting = fish * generator.lognormal(-0.18, 0.6, (hauls, 1)) * lengths / lengths.sum(-1, keepdims=True)
+def length_shares(centres):
+    density = np.exp(-0.5 * (X - centres) ** 2)
+    return density / density.sum(-1, keepdims=True)
+
+
+def draw(generator, curve, hauls=15, fish=400, spread=1, fractions=(1.0, 1.0), most=np.inf, side=None):
+    """Hauls that differ in their catch, their lengths and their curve. Pairs with no fish are left out."""
+    share = special.expit(curve + (generator.standard_normal((hauls, 3)) * SD * spread) @ SHAPES)
+    lengths = length_shares(generator.normal(0, 0.3, (hauls, 1)))
+    meeting = fish * generator.lognormal(-0.18, 0.6, (hauls, 1)) * lengths
     measured, taken = [], []
     for gear, (part, fraction) in enumerate(zip((share, 1 - share), fractions)):
         caught = generator.poisson(meeting * part) * (1 if side is None else side[:, None] == gear)
         taken.append(np.minimum(fraction, most / np.maximum(caught.sum(-1, keepdims=True), 1)) + 0 * share)
         measured.append(generator.binomial(caught, taken[-1]).astype(float))
-    return Counts(LENGTHS + 0 * share, *measured, *taken)
+    counts = Counts(LENGTHS + 0 * share, *measured, *taken)
+    return counts.take(counts.total.sum(-1) > 0) if side is None else counts
 
 
-def problem_of(counts):
-    hauls = len(counts.first)
-    return ShareProblem.of(counts, "spline", np.ones((hauls, 1)), np.ones(1), np.zeros(hauls, int))
+def unpaired(first, second, **options):
+    return {"hauls": first + second, "side": np.repeat([0, 1], [first, second]), **options}
 
 
-def p_values(generator, seed, name, curve, options):
-    counts = draw(generator, curve, **options)
+def p_value(name, counts, side, seed):
     ones = np.ones((len(counts.first), 1))
     if name == "term":
-        design = np.column_stack([ones, np.arange(len(ones)) % 3 == 0])
-        return term_tests(counts, common_curve(counts), design, {"term": np.array([1])}, seed, 199)["term"].p
-    if "side" in options:
-        return unpaired_tests(counts, options["side"], seed, 199)[name].p
-    return paired_tests(counts, ones, ones[0], seed, 199)[name].p
+        design, columns = np.column_stack([ones, np.arange(len(ones)) % 3 == 0]), {name: np.array([1])}
+        return term_tests(counts, common_curve(counts), design, columns, seed, PERMUTATIONS)[name].p
+    if side is not None:
+        return unpaired_tests(counts, side, seed, PERMUTATIONS)[name].p
+    return paired_tests(counts, ones, ones[0], seed, PERMUTATIONS)[name].p
 
 
-def sizes(trials=1000):
+def sizes(trials=2000):
     print(f"True nulls rejected at the 5% level, of {trials} trials (3–7% wanted)")
-    print(f"{'':34}no difference  no length effect  covariate")
+    print(f"{'':38}no difference  no length effect       covariate")
     for label, options in {
         "15 hauls": {},
         "8 hauls": {"hauls": 8},
         "40 hauls": {"hauls": 40},
         "15 hauls of 40 fish": {"fish": 40},
-        "a fifth of gear a measured": {"fractions": (0.2, 1.0)},
+        "hauls vary twice as much": {"spread": 2},
         "at most 100 a gear measured": {"most": 100, "fish": 1000},
-        "unpaired, 10 and 10": {"hauls": 20, "side": np.arange(20) % 2},
-        "unpaired, 8 and 16, subsampled": {"hauls": 24, "side": np.minimum(np.arange(24) % 3, 1), "most": 100},
+        "a fifth of a's small fish measured": {"fractions": (np.where(LENGTHS < 30, 0.2, 1), 1.0)},
+        "unpaired, 10 and 10": unpaired(10, 10),
+        "unpaired, 8 and 16, subsampled": unpaired(8, 16, most=100),
     }.items():
-        generator, rates = np.random.default_rng(1), []
+        generator, side, rates = np.random.default_rng(1), options.get("side"), []
         for name, curve in (("no_difference", 0.0), ("no_length_effect", 0.7), ("term", CURVES["slope"])):
-            if name != "term" or "side" not in options:
-                found = [p_values(generator, seed, name, curve, options) for seed in range(trials)]
-                rates.append(f"{np.mean(np.array(found) <= 0.05):13.1%}")
-        print(f"{label:34}" + "   ".join(rates), flush=True)
+            if name != "term" or side is None:
+                found = [p_value(name, draw(generator, curve, **options), side, seed) for seed in range(trials)]
+                rates.append(f"{np.mean(np.array(found) <= 0.05):17.1%}")
+        print(f"{label:34}" + "".join(rates), flush=True)
 
 
-def mean_catch_logit(curve):
-    """What a pooled fit estimates: the ratio of the expected catches, which is nearer 1 than the typical haul's."""
+def mean_share(curve, spread=1):
+    """What pooled catches estimate. It is nearer ½ than the typical haul's share."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(21)
-    spread = np.sqrt(SD**2 @ SHAPES**2)
-    return special.logit(weights @ special.expit(curve + nodes[:, None] * spread) / weights.sum())
+    sd = spread * np.sqrt(SD**2 @ SHAPES**2)
+    return weights @ special.expit(curve + nodes[:, None] * sd) / weights.sum()
 
 
-def coverage(method, shape, options, trials):
-    generator, rows = np.random.default_rng(2), []
-    fit, replicates = (fit_reml_share, 0) if method == "reml" else (fit_pooled_share, 500)
-    truth = CURVES[shape] if method == "reml" else mean_catch_logit(CURVES[shape])
-    for seed in range(trials):
-        band = fit(problem_of(draw(generator, CURVES[shape], **options)), 0.95, replicates, seed, 1).band(LENGTHS)
-        given = np.isfinite(band.value)
-        pointwise = ((band.lower <= truth) & (truth <= band.upper))[given].mean()
-        whole = ((band.simultaneous_lower <= truth) & (truth <= band.simultaneous_upper))[given].all()
-        rows.append((pointwise, whole, (band.value - truth)[LENGTHS == 28][0], np.nanmean((band.value - truth) ** 2)))
-    pointwise, whole, bias, squares = np.mean(rows, 0)
-    return f"{pointwise:9.1%}{whole:14.1%}{bias:+15.3f}{np.sqrt(squares):11.3f}"
+def strata(counts, side):
+    return np.zeros(len(counts.first), int) if side is None else side
 
 
-def bands(trials=200):
-    print(f"\n95% bands of the spline, in {trials} trials (a quarter as many for pooled). The bump is 1 high at 28 cm.")
-    print(f"{'':44}pointwise  simultaneous  bias at 28 cm  RMS error")
-    for method, shape, options in (
-        *(("reml", shape, {}) for shape in CURVES),
-        ("reml", "bump", {"hauls": 5}),
-        ("reml", "bump", {"hauls": 40}),
-        ("reml", "bump", {"fish": 60}),
-        ("reml", "bump", {"most": 100, "fish": 1000}),
-        *(("pooled", shape, {}) for shape in ("slope", "bump")),
-        ("pooled", "bump", {"hauls": 5}),
-    ):
-        label = ", ".join([method, shape, *(f"{name} {value}" for name, value in options.items())])
-        print(f"{label:44}{coverage(method, shape, options, trials if method == 'reml' else trials // 4)}", flush=True)
+def bands(fit, replicates, truth_of, cases, trials):
+    print(f"{'':44}pointwise  simultaneous  bias at 28 cm")
+    for shape, label, options in cases:
+        generator, side, truth, rows = np.random.default_rng(2), options.get("side"), truth_of(CURVES[shape]), []
+        for seed in range(trials):
+            counts = draw(generator, CURVES[shape], **options)
+            ones = np.ones((len(counts.first), 1))
+            problem = ShareProblem.of(counts, "spline", ones, ones[0], strata(counts, side), side=side)
+            band = fit(problem, 0.95, replicates, seed, 1).band(LENGTHS)
+            given = np.isfinite(band.value)
+            pointwise = (band.lower <= truth) & (truth <= band.upper)
+            whole = (band.simultaneous_lower <= truth) & (truth <= band.simultaneous_upper)
+            rows.append((pointwise[given].mean(), whole[given].all(), (band.value - truth)[LENGTHS == 28][0]))
+        pointwise, whole, bias = np.nanmean(rows, 0)
+        print(f"{f'{shape}, {label}':44}{pointwise:9.1%}{whole:14.1%}{bias:+15.2f}", flush=True)
+
+
+def reml(trials=400):
+    print(f"\n95% bands of reml, in {trials} trials. The bump is 1 high at 28 cm.")
+    cases = [
+        *((shape, "15 hauls", {}) for shape in CURVES),
+        ("bump", "5 hauls", {"hauls": 5}),
+        ("bump", "15 hauls of 60 fish", {"fish": 60}),
+        ("bump", "at most 100 a gear measured", {"most": 100, "fish": 1000}),
+        ("two meshes", "hauls vary twice as much", {"spread": 2}),
+        ("two meshes", "50 hauls of 150 fish", {"hauls": 50, "fish": 150}),
+        ("rare", "50 hauls of 60 fish", {"hauls": 50, "fish": 60}),
+    ]
+    bands(fit_reml_share, 0, lambda curve: curve, cases, trials)
+
+
+def pooled(trials=200):
+    print(f"\n95% bands of the pooled fit, in {trials} trials of {REPLICATES} replicates")
+    cases = [
+        ("two meshes", "15 hauls", {}),
+        ("bump", "15 hauls", {}),
+        ("bump", "5 hauls", {"hauls": 5}),
+        ("slope", "2 hauls", {"hauls": 2}),
+        ("two meshes", "unpaired, 10 and 10", unpaired(10, 10)),
+    ]
+    bands(fit_pooled_share, REPLICATES, lambda curve: special.logit(mean_share(curve)), cases, trials)
+
+
+def change(trials=500):
+    print(f"\n95% intervals of the change in number about 30 cm, for two meshes, in {trials} trials")
+    print(f"{'':24}  below   above")
+    curve, numbers = CURVES["two meshes"], [PARTS.index((part, "number")) for part in ("below", "above")]
+    lengths = length_shares(0.3 * special.ndtri(np.linspace(0.005, 0.995, 100))[:, None]).mean(0)
+    first, second = (lengths * share for share in (mean_share(curve), 1 - mean_share(curve)))
+    truth = np.array([first[part].sum() / second[part].sum() - 1 for part in (LENGTHS < 30, LENGTHS >= 30)])
+    for label, options in {"15 hauls": {}, "5 hauls": {"hauls": 5}, "unpaired, 8 and 16": unpaired(8, 16)}.items():
+        generator, side, held = np.random.default_rng(3), options.get("side"), []
+        for seed in range(trials):
+            counts = draw(generator, curve, **options)
+            weights = part_weights(counts.length, 30, 3)
+            found = catch_change(counts, weights, side, strata(counts, side), 0.95, REPLICATES, seed, 1)
+            held.append((found.lower[numbers] <= truth) & (truth <= found.upper[numbers]))
+        print(f"{label:24}" + " ".join(f"{rate:7.1%}" for rate in np.mean(held, 0)), flush=True)
 
 
 if __name__ == "__main__":
-    studies = {"tests": sizes, "bands": bands}
+    studies = {"tests": sizes, "reml": reml, "pooled": pooled, "change": change}
     for study in sys.argv[1:2] or studies:
         studies[study](*map(int, sys.argv[2:]))

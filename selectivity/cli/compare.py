@@ -1,6 +1,5 @@
 """selectivity compare"""
 
-from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -39,13 +38,16 @@ def compare(
     plot: runner.PlotFile = None,
     figure: runner.FigureName = None,
     report: runner.ReportFile = None,
-    save: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    # These belong to `fit`. They are taken only to say why a comparison has none.
+    save: Annotated[str | None, typer.Option(hidden=True)] = None,
+    mesh: Annotated[str | None, typer.Option(hidden=True)] = None,
+    sel: Annotated[bool | None, typer.Option("--sel", "--fac", hidden=True)] = None,
 ) -> None:
     """Compare the catches of two gears, or of an upper and a lower net, at length."""
-    if save:
-        runner.guarded(_refuse_to_save)
+    if save is not None or sel:
+        runner.guarded(_refuse)
     runner.run(task.compare, locals())
 
 
-def _refuse_to_save() -> NoReturn:
+def _refuse() -> NoReturn:
     raise InputError(NO_SELECTION)

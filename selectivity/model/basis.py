@@ -17,6 +17,15 @@ class Basis:
     shortest: float
     longest: float
 
+    @classmethod
+    def over(cls, smoother: str, lengths: Array, fish: Array) -> "Basis":
+        """Over these lengths. A spline's knots stop short of outsize fish, which would thin them among the rest."""
+        order = np.argsort(lengths)
+        lengths, below = lengths[order], np.cumsum(fish[order])
+        low, high = lengths[np.searchsorted(below, np.array([0.01, 0.99]) * below[-1])]
+        margin = (high - low) / 2 if smoother == "spline" and high > low else np.inf
+        return cls(smoother, max(lengths[0], low - margin), min(lengths[-1], high + margin))
+
     @property
     def is_spline(self) -> bool:
         return self.smoother == "spline"
@@ -31,14 +40,18 @@ class Basis:
         return (np.arange(self.size) >= 2) & self.is_spline
 
     def __call__(self, lengths: Array) -> Array:
-        """Lengths × columns. Beyond the measured lengths, the row of the nearest end."""
-        position = np.clip((lengths - self.shortest) / (self.longest - self.shortest), 0, 1)
-        polynomials = np.polynomial.legendre.legvander(2 * position - 1, 1 if self.is_spline else self.size - 1)
+        """Lengths × columns. Beyond its knots a spline is straight."""
+        position = (lengths - self.shortest) / (self.longest - self.shortest)
         if not self.is_spline:
-            return polynomials
-        distance = np.abs(SEGMENTS * position[..., None] - np.arange(-1, SEGMENTS + 2))
-        b_splines = (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
-        return np.concatenate([polynomials, b_splines @ _bends()], -1)
+            return np.polynomial.legendre.legvander(2 * position.clip(0, 1) - 1, self.size - 1)
+        place = SEGMENTS * position[..., None]
+        inside = place.clip(0, SEGMENTS)
+        offset = inside - np.arange(-1, SEGMENTS + 2)  # from the peak of each B-spline
+        wide, narrow = np.maximum(2 - np.abs(offset), 0), np.maximum(1 - np.abs(offset), 0)
+        b_splines = (wide**3 - 4 * narrow**3) / 6
+        slopes = np.sign(offset) * (4 * narrow**2 - wide**2) / 2
+        bends = (b_splines + (place - inside) * slopes) @ _bends()
+        return np.concatenate([np.polynomial.legendre.legvander(2 * position - 1, 1), bends], -1)
 
 
 @cache

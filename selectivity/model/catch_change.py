@@ -3,12 +3,13 @@
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from selectivity.core.arrays import Array, ratio
 from selectivity.core.parallel import run_chunks
 from selectivity.data.trial import Counts
 from selectivity.model.resample import draw_hauls, draw_together
-from selectivity.model.share import CHUNK
+from selectivity.model.share import CHUNK, widening
 from selectivity.model.uncertainty import Estimate, from_draws
 
 PARTS = tuple((size, measure) for size in ("below", "above", "all") for measure in ("number", "weight"))
@@ -41,14 +42,17 @@ def catch_change(
     work = partial(_replicates, counts, weights, strata)
     chunks = run_chunks("Landing size", work, replicates, min(250, CHUNK // (4 * counts.length.size)), seed, jobs)
     draws = np.concatenate([np.empty((0, len(PARTS))), *chunks])
-
-    def change(share: Array) -> Array:
-        return ratio(share, 1 - share) / effort(side) - 1
-
     # Percentiles of the share keep the replicates in which the second gear caught nothing.
-    value, _, lower, upper = from_draws(_shares(counts, weights), draws, level)
-    se = np.where((draws == 1).any(0), np.nan, from_draws(value, change(draws), level).se)
-    return Estimate(change(value), se, change(lower), change(upper))
+    value, _, *limits = from_draws(_shares(counts, weights), draws, level)
+    catches = np.einsum("hk,hkp->ph", np.add(*counts.caught), weights)
+    factor = np.array([widening(catch, strata, side, level) for catch in catches])
+    with np.errstate(invalid="ignore", over="ignore"):  # a gear with no fish at all leaves no interval
+        centre = special.logit(value)
+        lower, upper = (np.exp(centre + factor * (special.logit(limit) - centre)) for limit in limits)
+    ratios = ratio(draws, 1 - draws)
+    se = np.where((draws == 1).any(0), np.nan, from_draws(value, ratios, level).se)
+    hauls = effort(side)
+    return Estimate(ratio(value, 1 - value) / hauls - 1, se / hauls, lower / hauls - 1, upper / hauls - 1)
 
 
 def _shares(counts: Counts, weights: Array) -> Array:

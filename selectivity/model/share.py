@@ -23,15 +23,30 @@ class ShareProblem:
     at: Array  # the row of the design at which the curve is wanted
     strata: Array  # within which hauls are drawn
     raised: bool
+    side: Array | None  # the gear of each haul, if they are unpaired
 
     @classmethod
     def of(
-        cls, counts: Counts, smoother: str, design: Array, at: Array, strata: Array, raised: bool = False
+        cls,
+        counts: Counts,
+        smoother: str,
+        design: Array,
+        at: Array,
+        strata: Array,
+        raised: bool = False,
+        side: Array | None = None,
     ) -> "ShareProblem":
         """With the design made orthonormal, so that neither a covariate's unit nor its coding changes the penalty."""
-        lengths = counts.length[counts.total > 0]
+        has_fish = counts.total > 0
         turn = np.linalg.inv(np.linalg.qr(design, "r")) * np.sqrt(len(design))
-        return cls(counts, Basis(smoother, lengths.min(), lengths.max()), design @ turn, at @ turn, strata, raised)
+        basis = Basis.over(smoother, counts.length[has_fish], counts.total[has_fish])
+        return cls(counts, basis, design @ turn, at @ turn, strata, raised or side is not None, side)
+
+    @property
+    def bearing(self) -> Array:
+        """How much each haul bears on the curve wanted. With a factor in the formula, only those of its level do."""
+        bearing = np.abs(self.design @ self.at)
+        return bearing * (bearing > 1e-9)
 
     def grid(self) -> Array:
         """The measured lengths or, if they are very many, an even grid over them."""
@@ -67,19 +82,32 @@ class ShareCurve(ABC):
     @abstractmethod
     def _band(self, lengths: Array) -> Band: ...
 
-    def _percentiles(self, value: Array, draws: Array, hauls: Array) -> Band:
-        draws = np.where(np.isfinite(value), draws, np.nan)
-        limits = (value + self._widening() * (limit - value) for limit in from_draws(value, draws, self.joint)[2:])
-        return Band(*from_draws(value, draws, self.level), *limits, hauls)  # type: ignore[call-arg]
+    def _percentiles(self, value: Array, draws: Array, hauls: Array, weight: Array | float) -> Band:
+        """The bootstrap's band. weight is each haul's in the fit."""
+        problem, draws = self.problem, np.where(np.isfinite(value), draws, np.nan)
+        factor = widening(weight * problem.bearing, problem.strata, problem.side, self.level)
+        pointwise, whole = (from_draws(value, draws, level) for level in (self.level, self.joint))
+        lower, upper, lowest, highest = (value + factor * (limit - value) for limit in (*pointwise[2:], *whole[2:]))
+        return Band(value, pointwise.se, lower, upper, lowest, highest, hauls)
 
-    def _widening(self) -> float:
-        """From normal to Student's t. The far percentiles of few hauls are much too near without it."""
-        part = (self.problem.design @ self.problem.at) ** 2
-        hauls = part.sum() ** 2 / (part**2).sum()  # that bear on the curve: those of its level, for a factor
-        if hauls < 1.5:
-            return 1.0
-        df, level = max(1, hauls - len(np.unique(self.problem.strata))), min(self.joint, 0.999)
-        return float(np.sqrt(hauls / df) * t_quantile(level, df) / t_quantile(level, np.inf))
+
+def widening(weight: Array, strata: Array, side: Array | None, level: float) -> float:
+    """The factor that takes a bootstrap's percentiles to Student's t. Those of few hauls are much too near without it.
+
+    Hauls of unequal weight count as fewer (Kish), and the two gears of unpaired hauls are combined as by Welch.
+    """
+    sizes = []
+    for gear in [weight > 0] if side is None else [side == 0, side == 1]:
+        hauls, fixed = gear.sum(), len(np.unique(strata[gear]))
+        if hauls > fixed:
+            effective = max(3, weight[gear].sum() ** 2 / max((weight[gear] ** 2).sum(), 1e-300))
+            sizes.append((effective, max(2, (effective - 1) * (hauls - fixed) / (hauls - 1))))
+    if not sizes:
+        return 1.0
+    effective, df = np.transpose(sizes)
+    part = (1 / effective) / (1 / effective).sum()  # of the variance
+    student = t_quantile(level, 1 / (part**2 / df).sum()) / t_quantile(level, np.inf)
+    return float(np.sqrt(part @ (effective / df)) * student)
 
 
 def reach(counts: Counts) -> tuple[Array, Array]:

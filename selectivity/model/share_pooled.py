@@ -75,7 +75,9 @@ class PooledShare(ShareCurve):
         columns = self.problem.basis(lengths)
         measured, hauls = _measured(self.problem, lengths)
         value = np.where(measured, columns @ self.coefficients, np.nan)
-        return self._percentiles(value, self.draws @ columns.T, hauls)
+        counts = self.problem.counts
+        fish = np.add(*counts.caught) if self.problem.raised else counts.total
+        return self._percentiles(value, self.draws @ columns.T, hauls, fish.sum(-1))
 
 
 def fit_pooled_share(problem: ShareProblem, level: float, replicates: int, seed: int, jobs: int) -> PooledShare:

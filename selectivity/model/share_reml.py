@@ -9,35 +9,13 @@ from scipy import special
 
 from selectivity.core.arrays import Array
 from selectivity.core.parallel import run_chunks
-from selectivity.data.trial import Counts
-from selectivity.model.basis import Basis
 from selectivity.model.between import restricted
 from selectivity.model.resample import draw_apart, draw_hauls
-from selectivity.model.share import CHUNK, Band, ShareCurve, ShareProblem, estimable, reach
-from selectivity.model.share_pooled import Pool
-from selectivity.model.smooth import HELD, Regression, fit_penalised
+from selectivity.model.share import CHUNK, Band, ShareCurve, ShareProblem, estimable
+from selectivity.model.share_hauls import HaulCurves, HaulSmoother
 from selectivity.model.uncertainty import joint_level, t_quantile
 
-FORMS = ("ok", "line", "constant")
-_FISH_A_COEFFICIENT = 5
 _MULTIPLIERS = 2000
-
-
-class HaulCurves(NamedTuple):
-    coefficients: Array
-    covariance: Array
-    form: Array  # positions in FORMS
-    edf: Array
-    dispersion: Array
-    shortest: Array
-    longest: Array
-
-    def at(self, basis: Basis, lengths: Array) -> tuple[Array, Array]:
-        """Lengths × hauls: ŝ_h(l), and its information 1 / R_hl, which is 0 where the haul does not cover l."""
-        columns = basis(lengths)
-        variance = np.einsum("hlp,lp->lh", columns @ self.covariance, columns)
-        covers = (self.shortest <= lengths[:, None]) & (lengths[:, None] <= self.longest)
-        return columns @ self.coefficients.T, covers / np.maximum(variance, 1e-12)
 
 
 class AtLengths(NamedTuple):
@@ -53,6 +31,7 @@ class AtLengths(NamedTuple):
 class RemlShare(ShareCurve):
     problem: ShareProblem
     curves: HaulCurves
+    status: Array  # of each haul
     draws: Array  # of the error in s, on the problem's grid
     level: float
     joint: float
@@ -66,63 +45,23 @@ class RemlShare(ShareCurve):
             grid = self.problem.grid()
             position = np.interp(lengths, grid, np.arange(len(grid))).round(9)
             before, after = (self.draws[:, step(position).astype(int)] for step in (np.floor, np.ceil))
-            return self._percentiles(value, value + before + position % 1 * (after - before), hauls)
+            return self._percentiles(value, value + before + position % 1 * (after - before), hauls, 1.0)
         near, far = (t_quantile(level, df) * se for level in (self.level, self.joint))
         return Band(value, se, value - near, value + near, value - far, value + far, hauls)
 
 
 def fit_reml_share(problem: ShareProblem, level: float, replicates: int, seed: int, jobs: int) -> RemlShare:
-    stiffness, grid = _haul_stiffness(problem), problem.grid()
-    curves = smooth_hauls(problem.counts, problem.basis, stiffness)
-    fitted = RemlShare(problem, curves, np.empty((0, len(grid))), level, level)
+    smoother, grid = HaulSmoother.of(problem), problem.grid()
+    curves, status = smoother.curves(problem.counts), smoother.status(problem.counts)
+    fitted = RemlShare(problem, curves, status, np.empty((0, len(grid))), level, level)
     combined = fitted.combined(grid)
     if not replicates:
         return replace(fitted, joint=_multiplier_level(combined, level, seed))
     size = CHUNK // (len(problem.design) * problem.basis.size * len(grid))
-    work = partial(_replicates, problem, stiffness, grid)
+    work = partial(_replicates, problem, smoother, grid)
     draws = np.concatenate(run_chunks("Bootstrap", work, replicates, size, seed, jobs)) - combined.value
     draws = draws[np.isfinite(draws).any(-1)]
     return replace(fitted, draws=draws, joint=joint_level(lambda position: draws[:, position], len(grid), level))
-
-
-def _haul_stiffness(problem: ShareProblem) -> float:
-    """The λ of every haul's spline.
-
-    A haul left to choose for itself would flatten a bump that only the whole trial shows, and that bias does not
-    average out. A haul has 1/H of the trial's information, so λ/H smooths it as much as λ smooths the trial;
-    half of that leaves a bias that is small beside the bands.
-    """
-    if not problem.basis.is_spline:
-        return 0.0
-    return float(Pool.of(problem).fit().penalty.max()) / (2 * len(problem.design))
-
-
-def smooth_hauls(counts: Counts, basis: Basis, stiffness: float) -> HaulCurves:
-    """Each haul's smoother or, if it is too sparse or separated for that, a line or a constant."""
-    hauls, step = np.arange(len(counts.first)), max(1, CHUNK // (counts.first.shape[-1] * basis.size))
-    parts = [_smooth_some(counts.take(hauls[start : start + step]), basis, stiffness) for start in hauls[::step]]
-    return HaulCurves(*map(np.concatenate, zip(*parts)))
-
-
-def _smooth_some(counts: Counts, basis: Basis, stiffness: float) -> HaulCurves:
-    fish, classes = counts.total.sum(-1), (counts.total > 0).sum(-1)
-    columns, position = basis(counts.length), np.arange(basis.size)
-    regression = Regression(columns, counts.first, counts.second, counts.offset)
-    half = 0.5 * counts.total / fish[:, None]  # half a fish more in each gear gives every haul a constant
-    padded = Regression(columns, counts.first + half, counts.second + half, counts.offset)
-    start = np.zeros((len(fish), basis.size))
-    best = fit_penalised(padded, HELD * (position >= 1), start)
-    form, rows = np.full(len(fish), FORMS.index("constant")), np.arange(len(fish))
-    for name, penalty in (("ok", stiffness * basis.penalised), ("line", HELD * (position >= 2))):
-        free = int((penalty == 0).sum())
-        tried = rows[(fish[rows] >= _FISH_A_COEFFICIENT * free) & (classes[rows] >= free)]
-        if tried.size:
-            found = fit_penalised(regression.take(tried), penalty, start[tried])
-            for kept, new in zip(best, found):
-                kept[tried[found.ok]] = new[found.ok]
-            form[tried[found.ok]] = FORMS.index(name)
-            rows = np.setdiff1d(rows, tried[found.ok])
-    return HaulCurves(best.coefficients, best.covariance, form, best.edf, best.dispersion, *reach(counts))
 
 
 def combine(values: Array, information: Array, design: Array, at: Array) -> AtLengths:
@@ -168,10 +107,10 @@ def _multiplier_level(combined: AtLengths, level: float, seed: int) -> float:
 
 
 def _replicates(
-    problem: ShareProblem, stiffness: float, grid: Array, generator: np.random.Generator, count: int
+    problem: ShareProblem, smoother: HaulSmoother, grid: Array, generator: np.random.Generator, count: int
 ) -> Array:
     picks = draw_hauls(generator, problem.strata, count)
-    curves = smooth_hauls(draw_apart(generator, problem.counts, picks.ravel()), problem.basis, stiffness)
+    curves = smoother.take(picks.ravel()).curves(draw_apart(generator, problem.counts, picks.ravel()))
     values, information = (part.reshape(-1, picks.shape[1]) for part in curves.at(problem.basis, grid))
     design = np.tile(problem.design[picks], (len(grid), 1, 1))
     return combine(values, information, design, problem.at).value.reshape(len(grid), count).T

@@ -9,7 +9,6 @@ from selectivity.core.arrays import Array, apply, diagonal, transpose
 from selectivity.model.likelihood import binomial, take_rows
 
 STIFFNESS = np.logspace(-1.4, 9, 53)  # the values of λ to choose from; at the last a spline is a line
-HELD = 1e12  # a penalty that holds a coefficient at 0
 _RIDGE = 1e-9  # keeps a problem with no maximum solvable, until its variance gives it away
 
 
@@ -43,7 +42,7 @@ def fit_penalised(regression: Regression, penalty: Array, start: Array) -> Smoot
     """Maximise the log-likelihood less ½ Σ penalty · coefficient², from each row of start."""
     penalty = penalty + np.full(start.shape, _RIDGE)
     coefficients, information, converged = _iterate(regression, penalty, start)
-    inverse = np.linalg.inv(_with_penalty(information, penalty))
+    inverse = np.linalg.inv(with_penalty(information, penalty))
     _, residual, weight = regression.binomial(coefficients)
     variance = np.einsum("...kp,...kp->...k", regression.columns @ inverse, regression.columns)
     leverage = np.clip(weight * variance, 0, 1)
@@ -63,27 +62,33 @@ def fit_smooth(
     """Fit with λ = stiffness; then, so many times, choose λ for each problem and fit again."""
     smooth = fit_penalised(regression, stiffness * penalised, start)
     for _ in range(rounds if penalised.any() else 0):
-        chosen = choose_stiffness(smooth, penalised)
+        chosen = STIFFNESS[_restricted_likelihood(smooth, penalised).argmax(-1)]
         smooth = fit_penalised(regression, chosen[:, None] * penalised, smooth.coefficients * smooth.ok[:, None])
     return smooth
 
 
-def choose_stiffness(smooth: Smooth, penalised: Array) -> Array:
-    """The λ with the highest restricted likelihood in the normal model that matches each fit (Schall's working model)."""
+def least_stiffness(smooth: Smooth, penalised: Array) -> float:
+    """The smallest λ whose log-likelihood is within 1 of the best, so that a bend the data leave open stays open."""
+    likelihood = _restricted_likelihood(smooth, penalised)[0]
+    return float(STIFFNESS[likelihood >= likelihood.max() - 1][0])
+
+
+def _restricted_likelihood(smooth: Smooth, penalised: Array) -> Array:
+    """Problems × STIFFNESS: the restricted log-likelihood of λ, in the normal model that matches each fit."""
     free, information = ~penalised, smooth.information
     pull = apply(information, smooth.coefficients) + smooth.penalty * smooth.coefficients
     cross = information[:, free][:, :, penalised]
     explained = transpose(
-        np.linalg.solve(_with_penalty(information[:, free][:, :, free], smooth.penalty[:, free]), cross)
+        np.linalg.solve(with_penalty(information[:, free][:, :, free], smooth.penalty[:, free]), cross)
     )
     sizes, axes = np.linalg.eigh(information[:, penalised][:, :, penalised] - explained @ cross)
     sizes = np.maximum(sizes, 0)[..., None]
     signal = apply(transpose(axes), pull[:, penalised] - apply(explained, pull[:, free])) ** 2
     gain = (signal / smooth.dispersion[:, None])[..., None] / (sizes + STIFFNESS) - np.log1p(sizes / STIFFNESS)
-    return STIFFNESS[gain.sum(1).argmax(-1)]
+    return gain.sum(1) / 2
 
 
-def _with_penalty(information: Array, penalty: Array) -> Array:
+def with_penalty(information: Array, penalty: Array) -> Array:
     total = information.copy()
     # The relative part keeps the ridge above the rounding of a very large catch.
     diagonal(total)[...] += penalty + 1e-14 * diagonal(information)
@@ -106,7 +111,7 @@ def _iterate(regression: Regression, penalty: Array, start: Array) -> tuple[Arra
             coefficients[moved], best[moved] = trial[better], value[better]
             information[moved] = (transpose(columns) * weight[better, None]) @ columns
             score = (residual[better, None] @ columns)[:, 0] - penalty[moved] * trial[better]
-            step[moved] = np.linalg.solve(_with_penalty(information[moved], penalty[moved]), score[..., None])[..., 0]
+            step[moved] = np.linalg.solve(with_penalty(information[moved], penalty[moved]), score[..., None])[..., 0]
             gain[moved] = (score * step[moved]).sum(-1)
         rows = rows[gain[rows] > 1e-9]
         if not rows.size:

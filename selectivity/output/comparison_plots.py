@@ -42,8 +42,9 @@ def figures(result: "Comparison") -> dict[str, Figure]:
         count = min(len(found.trial.hauls), _MOST_PANELS)
         rows, columns = grid_shape(count)
         which = "each haul" if count == len(found.trial.hauls) else f"the first {count} hauls"
-        own = "its own smoother (solid) and " * (result.method == "reml")
-        caption = f"The share of {a} in {which}, with {own}the trial's curve{at} (dashed)."
+        caption = f"The share of {a} in {which}, with the trial's curve{at} (dashed)."
+        if result.method == "reml":
+            caption += " The solid curve is the haul's own, drawn towards the trial's where it has few fish."
         drawn["hauls"] = Figure(caption, partial(_hauls, result, count), (1.6 * columns + 1, 1.4 * rows + 1))
     return drawn
 
@@ -73,23 +74,25 @@ def _ratio(result: "Comparison", ax: "Axes") -> None:
         ("v", observed < bottom),
         ("^", observed > top),
     ):
-        _points(ax, lengths[which], observed[which].clip(bottom, top), area[which], marker=marker)
+        size = area[which] if marker == "o" else np.maximum(area[which], 20)
+        _points(ax, lengths[which], observed[which].clip(bottom, top), size, marker=marker)
     _legend(ax, result)
 
 
 def _ratio_axes(ax: "Axes", results: list["Comparison"]) -> tuple[float, float]:
-    """A log axis that holds the curves, and their bands where those are not at their widest."""
+    """A log axis that holds the curves where they are known within a factor of 10, and their bands near them."""
     from matplotlib import ticker
 
     logs = [np.log([0.7, 1 / 0.7])]
     for result in results:
         name = result._findings.fair_ratio
-        curve = np.log(
-            result._measured[[name, f"{name}_simultaneous_lower", f"{name}_simultaneous_upper"]].clip(1e-3, 1e3)
-        )
-        value = curve[name].to_numpy()[:, None]
-        logs.append(curve.to_numpy().clip(value - 1.2, value + 1.2).ravel())
-    bottom, top = np.exp(np.nanmin(np.concatenate(logs)) - 0.1), np.exp(np.nanmax(np.concatenate(logs)) + 0.1)
+        ratios = result._measured[[name, f"{name}_lower", f"{name}_upper"]].clip(1e-3, 1e3)
+        value, lower, upper = np.log(ratios.to_numpy().T)
+        vague = upper - lower > 2 * np.log(10)
+        shown = np.isfinite(value) & ~vague
+        shown = shown if shown.sum() > 2 else np.isfinite(value)
+        logs += [part.clip(value - 1.2, value + 1.2)[shown] for part in (value, lower, upper)]
+    bottom, top = np.exp(np.nanmin(np.concatenate(logs)) - 0.3), np.exp(np.nanmax(np.concatenate(logs)) + 0.3)
     ax.set_yscale("log")
     ax.set_ylim(bottom, top)
     steps = (1,) if top > 2000 * bottom else (1, 2, 5) if top > 8 * bottom else (1, 1.5, 2, 3, 5, 7)
@@ -126,8 +129,9 @@ def _hauls(result: "Comparison", count: int, ax: "Axes") -> None:
     (rows, columns), most = grid_shape(count), trial.counts.total.max()
     shortest, longest = trial.length_range
     if isinstance(fitted, RemlShare):
-        logits, information = fitted.curves.at(fitted.problem.basis, curve.length.to_numpy())
-        own = np.where(information > 0, special.expit(logits), np.nan)
+        basis, grid = fitted.problem.basis, curve.length.to_numpy()
+        covered = fitted.curves.at(basis, grid)[1] > 0
+        own = np.where(covered, special.expit(basis(grid) @ fitted.curves.predicted.T), np.nan)
     for position, panel in enumerate(panels(ax, count)):
         lengths, first, second, fish = _observed(trial.counts.take(np.array([position])))
         _points(panel, lengths, first / (first + second), 0.3 * _area(fish, most))
@@ -145,7 +149,7 @@ def _hauls(result: "Comparison", count: int, ax: "Axes") -> None:
 def _shown_hauls(result: "Comparison") -> Counts:
     """The hauls that bear on the curve: with a factor in the formula, those of its level."""
     problem = result._findings.fitted.problem
-    return problem.counts.take(np.abs(problem.design @ problem.at) > 1e-9)
+    return problem.counts.take(problem.bearing > 0)
 
 
 def _observed(counts: Counts) -> tuple[Array, Array, Array, Array]:

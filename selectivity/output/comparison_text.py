@@ -1,6 +1,6 @@
 """A catch comparison in words."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -59,15 +59,13 @@ def gaps(found: "Findings", curve: pd.DataFrame) -> str:
     (shortest, longest), unit = found.trial.length_range, found.trial.length_unit
     missing = curve.length[curve.share.isna()]
     outside = (missing < shortest) | (missing > longest)
+    hauls = "hauls" + f" that bear on {found.at}" * bool(found.at)
     reasons = (
         (outside, f"the fish measured were {shortest:g} to {longest:g} {unit}, and a smoother is not extrapolated"),
-        (
-            ~outside,
-            "too few hauls" + f" that bear on {found.at}" * bool(found.at) + " have fish both shorter and longer",
-        ),
+        (~outside, f"too few {hauls} cover {'that length' if (~outside).sum() == 1 else 'those lengths'}"),
     )
     return " ".join(
-        f"There is no value at {listing(f'{length:g}' for length in missing[which])} {unit}: {reason}."
+        f"No curve is given at {listing(f'{length:g}' for length in missing[which])} {unit}: {reason}."
         for which, reason in reasons
         if which.any()
     )
@@ -94,7 +92,7 @@ def _differences(result: "Comparison") -> list[Block]:
     """The test says whether the gears differ, and only then does the band say where."""
     found = result._findings
     test, level = found.tests["no_difference"], found.fitted.level
-    places = [_place(found, *row) for row in result.ranges.itertuples(index=False)]
+    places = [_place(found, row) for row in result.ranges.itertuples(index=False)]
     verdict = _verdict(test, level)
     if verdict:
         differ = f"The catches differ ({p_phrase(test.p)})"
@@ -122,17 +120,22 @@ def _too_few(test: Test, level: float) -> str:
     return f"with {test.hauls}, p cannot fall below {test.smallest_p:.2g}, and so not to {level_name(1 - level)}"
 
 
-def _place(found: "Findings", shortest: float, longest: float, more: str, lowest: float, highest: float) -> str:
-    trial = found.trial
-    leader, other = gears(trial)
-    if more == trial.sides[1]:
-        leader, other, lowest, highest = other, leader, 1 / max(highest, 1e-300), 1 / max(lowest, 1e-300)
-    lengths = f"at {shortest:.4g}" if shortest == longest else f"from {shortest:.4g} to {longest:.4g}"
-    times = " to ".join(dict.fromkeys(figures(ratio, 3 if ratio < 1.2 else 2) for ratio in (lowest, highest)))
-    return (
-        f"{lengths} {trial.length_unit}, {leader} catches more: {times} times as many fish"
-        f"{' per haul' * trial.unpaired} as {other}"
-    )
+def _place(found: "Findings", row: Any) -> str:
+    """A row of `ranges` in words."""
+    trial, (leader, other) = found.trial, gears(found.trial)
+    ends = {row.lowest_at: row.lowest_ratio, row.highest_at: row.highest_ratio}
+    if row.more == trial.sides[1]:
+        leader, other, ends = other, leader, {length: 1 / max(ratio, 1e-300) for length, ratio in ends.items()}
+    (first, times), *rest = [(f"{at:.4g} {trial.length_unit}", _times(ends[at])) for at in sorted(ends)]
+    amount = f"{times} times as many{' per haul' * trial.unpaired} as {other}"
+    if rest and rest[0][1] != times:
+        amount += f" at {first}, and {rest[0][1]} times at {rest[0][0]}"
+    where = f"at {row.shortest:.4g}" if row.shortest == row.longest else f"from {row.shortest:.4g} to {row.longest:.4g}"
+    return f"{where} {trial.length_unit}, {leader} catches more: {amount}"
+
+
+def _times(ratio: float) -> str:
+    return "over 100" if ratio > 100 else figures(ratio, 3 if ratio < 1.15 else 2)
 
 
 def _other_tests(found: "Findings") -> list[Block]:
@@ -216,7 +219,8 @@ def methods(result: "Comparison") -> str:
         )
     else:
         text += (
-            f"Following Fryer, each of the {len(trial.hauls)} hauls was smoothed, and at each length the hauls whose "
+            f"Following Fryer, each of the {len(trial.hauls)} hauls was smoothed (by one Newton step from its "
+            "predicted curve, as in penalised quasi-likelihood), and at each length the hauls whose "
             "range covered it were combined by REML, with normal variation between hauls. "
         )
     if found.at:
@@ -225,7 +229,7 @@ def methods(result: "Comparison") -> str:
         text += (
             f"Pointwise {level} bands are percentiles of {found.replicates:,} double-bootstrap replicates (hauls"
             f"{' within each gear' * trial.unpaired}, then fish). Simultaneous bands hold {level} of the replicates' "
-            "curves whole, and were widened by Student's t for the number of hauls. "
+            "curves whole. Both were widened by Student's t for the effective number of hauls. "
         )
     elif result.method == "reml":
         text += (

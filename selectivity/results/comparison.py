@@ -18,7 +18,7 @@ from selectivity.core.record import Record
 from selectivity.data.trial import Trial
 from selectivity.model.catch_change import PARTS, effort
 from selectivity.model.share import Band, ShareCurve, reach
-from selectivity.model.share_reml import FORMS, RemlShare
+from selectivity.model.share_reml import RemlShare
 from selectivity.model.uncertainty import Estimate
 from selectivity.model.whole_curve import Test
 from selectivity.output import comparison_plots, comparison_text
@@ -82,27 +82,13 @@ class Comparison(Result):
     _record: Record
     _title = "Catch comparison"
 
-    @classmethod
-    def of(cls, findings: Findings, lengths: Array | None, record: Record) -> "Comparison":
-        fitted, change = findings.fitted, findings.change
-        measured = _curve(findings, fitted.problem.grid())
-        parts = pd.MultiIndex.from_tuples(PARTS, names=["lengths", "measure"])
-        return cls(
-            findings.trial.sides,
-            "reml" if isinstance(fitted, RemlShare) else "pooled",
-            fitted.problem.basis.smoother,
-            measured.copy() if lengths is None else _curve(findings, lengths),
-            _ranges(findings, measured),
-            pd.DataFrame(findings.tests.values(), pd.Index(findings.tests, name="test")),
-            None if change is None else pd.DataFrame(change._asdict(), parts),
-            _hauls(findings),
-            measured,
-            findings,
-            record,
-        )
-
     def predict(self, lengths: Values) -> pd.DataFrame:
-        """The rows of `curve` at these lengths. Where the hauls cannot give them, NaN and a warning."""
+        """The rows of `curve` at these lengths, in the trial's unit. Where the hauls give none, NaN and a warning.
+
+        >>> from selectivity import compare
+        >>> compare("comparison.csv").predict([25, 40]).share.round(1).tolist()
+        [0.1, 0.5]
+        """
         wanted = checks.values("lengths", lengths, least=0)
         checks.within_limit("lengths", len(wanted), MOST_LENGTHS)
         curve = _curve(self._findings, wanted)
@@ -118,7 +104,8 @@ class Comparison(Result):
     def sel(self) -> NoReturn:
         raise _Absent(NO_SELECTION)
 
-    fac = sel
+    fac = estimates = sel
+    save = selection
 
     def _answer(self) -> list[Block]:
         return comparison_text.answer(self)
@@ -161,6 +148,25 @@ class Comparison(Result):
         return comparison_plots.figures(self)
 
 
+def comparison_of(findings: Findings, lengths: Array | None, record: Record) -> Comparison:
+    fitted, change = findings.fitted, findings.change
+    measured = _curve(findings, fitted.problem.grid())
+    parts = pd.MultiIndex.from_tuples(PARTS, names=["lengths", "measure"])
+    return Comparison(
+        findings.trial.sides,
+        "reml" if isinstance(fitted, RemlShare) else "pooled",
+        fitted.problem.basis.smoother,
+        measured.copy() if lengths is None else _curve(findings, lengths),
+        _ranges(findings, measured),
+        pd.DataFrame(findings.tests.values(), pd.Index(findings.tests, name="test")),
+        None if change is None else pd.DataFrame(change._asdict(), parts),
+        _hauls(findings),
+        measured,
+        findings,
+        record,
+    )
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def _curve(findings: Findings, lengths: Array) -> pd.DataFrame:
     band = findings.fitted.band(lengths)
@@ -189,13 +195,26 @@ def _ranges(findings: Findings, curve: pd.DataFrame) -> pd.DataFrame:
         curve[findings.fair_ratio + end].to_numpy() for end in ("", "_simultaneous_lower", "_simultaneous_upper")
     )
     leader = np.select([(lower > 1) & (ratio > 1), (upper < 1) & (ratio < 1)], [0, 1], -1)
-    rows = []
+    lengths, rows = curve.length.to_numpy(), []
     for side, run in groupby(range(len(curve)), lambda position: leader[position]):
         if side >= 0:
-            part = list(run)
-            lengths, ratios = curve.length.to_numpy()[part], ratio[part]
-            rows.append((lengths[0], lengths[-1], findings.trial.sides[side], ratios.min(), ratios.max()))
-    return pd.DataFrame(rows, columns=["shortest", "longest", "more", "lowest_ratio", "highest_ratio"])
+            part = np.array(list(run))
+            shortest, longest = lengths[part[[0, -1]]]
+            part = part[_among_the_fish(findings, lengths[part])]
+            low, high = part[ratio[part].argmin()], part[ratio[part].argmax()]
+            gear = findings.trial.sides[side]
+            rows.append((shortest, longest, gear, ratio[low], lengths[low], ratio[high], lengths[high]))
+    names = ["shortest", "longest", "more", "lowest_ratio", "lowest_at", "highest_ratio", "highest_at"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def _among_the_fish(findings: Findings, lengths: Array) -> Array:
+    """Which of these lengths hold the middle 95% of their fish. A ratio quoted from the ends would rest on a few."""
+    counts = findings.fitted.problem.counts.take(findings.fitted.problem.bearing > 0)
+    inside = (lengths[0] <= counts.length) & (counts.length <= lengths[-1])
+    fish = np.bincount(np.searchsorted(lengths, counts.length[inside]), counts.total[inside], len(lengths))
+    below = np.cumsum(fish)
+    return (below >= 0.025 * below[-1]) & (below - fish <= 0.975 * below[-1])
 
 
 def _hauls(findings: Findings) -> pd.DataFrame:
@@ -210,5 +229,5 @@ def _hauls(findings: Findings) -> pd.DataFrame:
     columns |= {"shortest": shortest, "longest": longest}
     if isinstance(fitted, RemlShare):
         curves = fitted.curves
-        columns |= {"status": np.array(FORMS)[curves.form], "edf": curves.edf, "dispersion": curves.dispersion}
+        columns |= {"status": fitted.status, "edf": curves.edf, "dispersion": curves.dispersion}
     return pd.DataFrame(columns)

@@ -15,7 +15,7 @@ from selectivity.model.basis import SMOOTHERS
 from selectivity.model.catch_change import catch_change, part_weights
 from selectivity.model.share import ShareCurve, ShareProblem
 from selectivity.model.share_pooled import common_curve, fit_pooled_share
-from selectivity.model.share_reml import FORMS, RemlShare, fit_reml_share
+from selectivity.model.share_reml import RemlShare, fit_reml_share
 from selectivity.model.uncertainty import Estimate
 from selectivity.model.whole_curve import Test, paired_tests, term_tests, unpaired_tests
 from selectivity.output import comparison_plots, comparison_text
@@ -23,11 +23,12 @@ from selectivity.output.page import plural
 from selectivity.read.formula import Formula, Terms, build_terms, choose_settings, column_name, describe, strata_of
 from selectivity.read.hauls import read_trials
 from selectivity.read.tables import Sources
-from selectivity.results.comparison import MOST_LENGTHS, Comparison, Findings
+from selectivity.results.comparison import MOST_LENGTHS, NO_SELECTION, Comparison, Findings, comparison_of
 from selectivity.results.groups import Groups, analyse_groups
 
 REPLICATES = 1000
 _MOST_COEFFICIENTS = 30
+_UNSMOOTHABLE = {"sparse": "too few fish", "separated": "too few lengths with fish in both gears"}
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ def compare(
     level: float = 0.95,
     seed: int | None = 1,
     jobs: int = 1,
+    mesh: None = None,
 ) -> Comparison | Groups[Comparison]:
     """The first gear's share of the catch at length, and the ratio of its catch to the second gear's.
 
@@ -86,12 +88,17 @@ def compare(
         length_unit, measured, column: "cm" or "mm"; "below" if lengths were rounded down; columns' roles.
         bootstrap, strata: double-bootstrap replicates (by default 1000 if pooled, and none for reml; 0 for none),
             with hauls drawn within each value of the column strata.
+        level, seed, jobs: the level of the bands and tests; the seed of all that is random; the cores to use.
+        mesh: refused, with the reason: a comparison has no SEL or FAC to give at a mesh.
 
-    >>> from selectivity import simulate
-    >>> result = compare(simulate(design="comparison", l50=33, l50_b=28), lengths=[28, 40])
-    >>> result.curve.ratio.round(0).tolist()
-    [0.0, 1.0]
+    Lengths, asked for and given, are in the trial's unit.
+
+    >>> result = compare("comparison.csv", lengths=[25, 40])
+    >>> result.curve.ratio.round(1).tolist()
+    [0.1, 1.0]
     """
+    if mesh is not None:
+        raise InputError(f"mesh: {NO_SELECTION}")
     record = Record.of(locals(), "hauls")
     options = _Options(
         checks.choice("smoother", smoother, SMOOTHERS),
@@ -136,8 +143,6 @@ def _analyse(options: _Options, trial: Trial, record: Record) -> Comparison:
     terms = _terms(options.formula, trial)
     settings = choose_settings(trial, [options.formula], options.at, record)
     at, method = terms.row(settings), _method(options, trial, terms)
-    if not at.any():
-        raise InputError(f"formula: {options.formula.text!r} fixes the ratio at 1 there. Give it an intercept.")
     asked = REPLICATES if options.bootstrap is None else options.bootstrap
     replicates = asked if method == "pooled" else options.bootstrap or 0
     strata = np.zeros(len(trial.hauls), int)
@@ -146,7 +151,7 @@ def _analyse(options: _Options, trial: Trial, record: Record) -> Comparison:
     elif options.strata:
         record.note("There was no bootstrap, so strata has no effect.")
     problem = ShareProblem.of(
-        trial.counts, options.smoother, terms.matrix, at, strata, options.raised or trial.unpaired
+        trial.counts, options.smoother, terms.matrix, at, strata, options.raised, trial.side_of_haul
     )
     fit = fit_reml_share if method == "reml" else fit_pooled_share
     curve = fit(problem, options.level, replicates, options.seed, options.jobs)
@@ -162,7 +167,7 @@ def _analyse(options: _Options, trial: Trial, record: Record) -> Comparison:
         options.weight_b,
         _change(options, trial, strata, asked, record),
     )
-    result = Comparison.of(findings, options.lengths, record)
+    result = comparison_of(findings, options.lengths, record)
     _warn_of_bootstrap(curve, replicates, record)
     _warn_of_hauls(trial, curve, record)
     _warn_of_gaps(result, options.lengths is not None, record)
@@ -178,7 +183,7 @@ def _usable(trial: Trial, record: Record) -> Trial:
         raise FitError(f"Every fish has the length {trial.length_range[0]:g}, so there is no curve to fit.")
     if trial.unpaired or trial.has_fish.all():
         return trial
-    record.note(f"Haul {listing(np.array(trial.hauls)[~trial.has_fish])} has no fish, and is left out.")
+    record.note(f"{_hauls_have(np.array(trial.hauls)[~trial.has_fish])} no fish, and so no part in the comparison.")
     return trial.take(trial.has_fish)
 
 
@@ -189,6 +194,8 @@ def _terms(formula: Formula, trial: Trial) -> Terms:
             "Use --by or --where."
         )
     terms = build_terms(formula, trial)
+    if "Intercept" not in terms.names:
+        raise InputError(f"formula: {formula.text!r} has no intercept, which the tests of its terms need. Keep it in.")
     checks.within_limit("formula, coefficients", len(terms.names), _MOST_COEFFICIENTS)
     return terms
 
@@ -210,7 +217,10 @@ def _tests(trial: Trial, terms: Terms, at: Array, seed: int) -> dict[str, Test]:
     tests = paired_tests(trial.counts, terms.matrix, at, seed)
     if not terms.terms:
         return tests
-    columns = {f"no_effect:{name}": np.arange(len(at))[part] for name, part in terms.terms.items()}
+    # A term inside an interaction has no effect of its own to test: that would depend on the other's coding.
+    factors = {name: set(name.split(":")) for name in terms.terms}
+    outermost = [name for name in factors if not any(factors[name] < other for other in factors.values())]
+    columns = {f"no_effect:{name}": np.arange(len(at))[terms.terms[name]] for name in outermost}
     return tests | term_tests(trial.counts, common_curve(trial.counts), terms.matrix, columns, seed)
 
 
@@ -253,18 +263,20 @@ def _warn_of_hauls(trial: Trial, curve: ShareCurve, record: Record) -> None:
             )
         record.note("Every unpaired haul is taken as the same effort, and a haul that is not in the table as not made.")
     if not isinstance(curve, RemlShare):
+        hauls = np.count_nonzero(curve.problem.bearing)
+        if hauls < min(3, len(trial.hauls)):
+            record.warn(f"The curve rests on only {plural(hauls, 'haul')}, so its bands may be much too narrow.")
         return
-    forms = curve.curves.form
-    for position, form in enumerate(FORMS):
-        if position and (forms == position).any():
+    for status, reason in _UNSMOOTHABLE.items():
+        if (named := np.array(trial.hauls)[curve.status == status]).size:
             record.warn(
-                f"Haul {listing(np.array(trial.hauls)[forms == position])} has too few fish, or too little overlap "
-                f"between the gears, for the smoother. It takes part as a {form}."
+                f"{_hauls_have(named)} {reason} to be smoothed alone. Such a haul still takes part, smoothed with "
+                "help from the others."
             )
-    if np.median(trial.counts.total.sum(-1)) < 50 or (forms > 0).mean() > 0.25:
-        record.warn(
-            "Many hauls are too sparse to smooth well, and then reml flattens the curve. Set it beside --method pooled."
-        )
+
+
+def _hauls_have(names: Array) -> str:
+    return f"Haul {names[0]} has" if len(names) == 1 else f"Hauls {listing(names)} have"
 
 
 def _warn_of_gaps(result: Comparison, asked: bool, record: Record) -> None:
