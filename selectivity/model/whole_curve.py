@@ -22,7 +22,7 @@ _DEGREE = 4
 _BETWEEN = 0.1  # a usual variance of s between hauls. It only weights them, so it bears on power and not on size.
 
 
-class Test(NamedTuple):
+class CurveTest(NamedTuple):
     p: float
     statistic: float
     hauls: int
@@ -51,7 +51,9 @@ def scores_about(counts: Counts, logit: Array | float, shape_only: bool = False)
     return Scores(values, total / (1 + _BETWEEN * total))
 
 
-def paired_tests(counts: Counts, design: Array, at: Array, seed: int, count: int = PERMUTATIONS) -> dict[str, Test]:
+def paired_tests(
+    counts: Counts, design: Array, at: Array, seed: int, count: int = PERMUTATIONS
+) -> dict[str, CurveTest]:
     """No difference (s = 0) and no length effect (s constant in each haul), at the covariates `at`."""
     first, second = (side.sum(-1, keepdims=True) for side in counts.caught)
     shape = scores_about(counts, special.logit(first / (first + second)), shape_only=True)
@@ -63,13 +65,13 @@ def paired_tests(counts: Counts, design: Array, at: Array, seed: int, count: int
 
 def term_tests(
     counts: Counts, common: Array, design: Array, terms: dict[str, Array], seed: int, count: int = PERMUTATIONS
-) -> dict[str, Test]:
+) -> dict[str, CurveTest]:
     """Whether each term (its columns of the design) changes the curve. common is s at each class, without a formula."""
     scores, rows = scores_about(counts, common), np.eye(design.shape[1])
     return {name: _test(scores, design, rows[columns], seed, count) for name, columns in terms.items()}
 
 
-def unpaired_tests(counts: Counts, side: Array, seed: int, count: int = PERMUTATIONS) -> dict[str, Test]:
+def unpaired_tests(counts: Counts, side: Array, seed: int, count: int = PERMUTATIONS) -> dict[str, CurveTest]:
     """The same catch per haul at every length; and the same length composition, whatever the catch."""
     catch, components, fish = np.add(*counts.caught), _components(counts), counts.total.sum(-1)
     per_haul = Scores(_mean(catch, components, np.ones(len(side))), np.ones(len(side)))
@@ -114,13 +116,13 @@ class _Contrasts:
         return ((flat @ self.estimator.T) ** 2 / (variance + 1e-18)).reshape(*scores.shape[:-2], -1).sum(-1)
 
 
-def _test(scores: Scores, design: Array, contrasts: Array, seed: int, count: int, permute: bool = False) -> Test:
+def _test(scores: Scores, design: Array, contrasts: Array, seed: int, count: int, permute: bool = False) -> CurveTest:
     used = scores.weight > 0
     root = np.sqrt(scores.weight[used])[:, None]
     x, y = root * design[used], root * scores.values[used]
     x, contrasts = (part / np.abs(design).max(0) for part in (x, contrasts))
     if len(x) <= x.shape[1] or np.linalg.matrix_rank(x) < x.shape[1]:
-        return Test(np.nan, np.nan, len(x), np.nan)
+        return CurveTest(np.nan, np.nan, len(x), np.nan)
     fit = _Contrasts(contrasts @ np.linalg.pinv(x), np.linalg.qr(x)[0])
     null = np.linalg.qr(x @ np.linalg.svd(contrasts)[2][len(contrasts) :].T)[0]
     residual = (y - null @ (null.T @ y)).T
@@ -129,7 +131,7 @@ def _test(scores: Scores, design: Array, contrasts: Array, seed: int, count: int
     larger = sum(run_chunks("Tests", work, count, CHUNK // (10 * residual.size), seed))
     hauls = int((np.abs(fit.estimator) > 1e-9 * np.abs(fit.estimator).max()).any(0).sum())
     smallest = _smallest_by_permutation(design[used, 1]) if permute else 2.0 ** (1 - hauls)
-    return Test(max(smallest, (larger + 1) / (count + 1)), observed, hauls, max(smallest, 1 / (count + 1)))
+    return CurveTest(max(smallest, (larger + 1) / (count + 1)), observed, hauls, max(smallest, 1 / (count + 1)))
 
 
 def _as_large(

@@ -9,7 +9,7 @@ from selectivity.core.checks import listing
 from selectivity.data.trial import Trial
 from selectivity.model.share_pooled import PooledShare
 from selectivity.model.uncertainty import Estimate
-from selectivity.model.whole_curve import PERMUTATIONS, Test
+from selectivity.model.whole_curve import PERMUTATIONS, CurveTest
 from selectivity.output.page import Block, Heading, figures, level_name, p_phrase, p_value, plural, shown_percent
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def _opening(result: "Comparison") -> str:
     )
 
 
-def _verdict(test: Test, level: float) -> bool | None:
+def _verdict(test: CurveTest, level: float) -> bool | None:
     """Whether the null is rejected; None if so few hauls never could reject it."""
     return None if not test.smallest_p <= 1 - level + 1e-12 else bool(test.p <= 1 - level + 1e-12)
 
@@ -114,7 +114,7 @@ def _differences(result: "Comparison") -> list[Block]:
     return [opening, *[hint] * bool(places)]
 
 
-def _too_few(test: Test, level: float) -> str:
+def _too_few(test: CurveTest, level: float) -> str:
     if not np.isfinite(test.smallest_p):
         return "there is no variation between hauls to judge by"
     return f"with {test.hauls}, p cannot fall below {test.smallest_p:.2g}, and so not to {level_name(1 - level)}"

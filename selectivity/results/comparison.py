@@ -20,7 +20,7 @@ from selectivity.model.catch_change import PARTS, effort
 from selectivity.model.share import Band, ShareCurve, reach
 from selectivity.model.share_reml import RemlShare
 from selectivity.model.uncertainty import Estimate
-from selectivity.model.whole_curve import Test
+from selectivity.model.whole_curve import CurveTest
 from selectivity.output import comparison_plots, comparison_text
 from selectivity.output.page import Block, Figure
 from selectivity.results.result import Result
@@ -45,7 +45,7 @@ class Findings:
     trial: Trial
     fitted: ShareCurve
     replicates: int
-    tests: dict[str, Test]
+    tests: dict[str, CurveTest]
     formula: str
     settings: dict[str, Any]
     at: str  # the settings in words

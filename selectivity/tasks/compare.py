@@ -17,7 +17,7 @@ from selectivity.model.share import ShareCurve, ShareProblem
 from selectivity.model.share_pooled import common_curve, fit_pooled_share
 from selectivity.model.share_reml import RemlShare, fit_reml_share
 from selectivity.model.uncertainty import Estimate
-from selectivity.model.whole_curve import Test, paired_tests, term_tests, unpaired_tests
+from selectivity.model.whole_curve import CurveTest, paired_tests, term_tests, unpaired_tests
 from selectivity.output import comparison_plots, comparison_text
 from selectivity.output.page import plural
 from selectivity.read.formula import Formula, Terms, build_terms, choose_settings, column_name, describe, strata_of
@@ -211,7 +211,7 @@ def _method(options: _Options, trial: Trial, terms: Terms) -> str:
     return options.method or ("reml" if hauls >= max(3, size + 1) and not summed else "pooled")
 
 
-def _tests(trial: Trial, terms: Terms, at: Array, seed: int) -> dict[str, Test]:
+def _tests(trial: Trial, terms: Terms, at: Array, seed: int) -> dict[str, CurveTest]:
     if trial.side_of_haul is not None:
         return unpaired_tests(trial.counts, trial.side_of_haul, seed)
     tests = paired_tests(trial.counts, terms.matrix, at, seed)

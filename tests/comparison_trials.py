@@ -1,0 +1,42 @@
+"""Simulated catch comparisons with a known s(l), made without the library."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+import selectivity
+
+LENGTHS = np.arange(15.0, 46.0)
+SLOPE = -0.5 + 0.08 * (LENGTHS - 30)
+BUMP = np.exp(-0.5 * ((LENGTHS - 28) / 2.5) ** 2)
+
+
+def trial(logit=SLOPE, hauls=12, fish=500, sd=0.3, fractions=(1.0, 1.0), seed=1, first_haul=1):
+    """Hauls differ in their catch, and by sd in the level of s and half that in its slope."""
+    generator, x = np.random.default_rng(seed), (LENGTHS - 30) / 7
+    level, slope, catch = generator.standard_normal((3, hauls, 1))
+    share = special.expit(logit + sd * (level + slope * x / 2))
+    meeting = fish * np.exp(0.4 * catch) * np.exp(-0.5 * x**2) / np.exp(-0.5 * x**2).sum()
+    columns = {"haul": np.arange(hauls)[:, None] + first_haul, "length": LENGTHS}
+    for gear, part, fraction in zip("ab", (share, 1 - share), fractions):
+        columns |= {gear: generator.poisson(meeting * part * fraction), f"{gear}_fraction": fraction}
+    return pd.DataFrame({name: np.broadcast_to(values, share.shape).ravel() for name, values in columns.items()})
+
+
+def unpaired(frame, hauls_of_a):
+    """The first hauls fished only gear a, and the rest only gear b."""
+    is_a = frame.haul <= hauls_of_a
+    return frame[["haul", "length"]].assign(gear=np.where(is_a, "a", "b"), count=np.where(is_a, frame.a, frame.b))
+
+
+def compare(hauls, **options):
+    """Its warnings are left to be read from the result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", selectivity.SelectivityWarning)
+        return selectivity.compare(hauls, **options)
+
+
+def logit(result, column="ratio"):
+    return np.log(result.curve[column].to_numpy())
