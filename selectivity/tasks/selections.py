@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from selectivity.core.errors import FitError, InputError
+from selectivity.core.errors import InputError, SelectivityError
 from selectivity.core.record import Record, quietly
 from selectivity.read.text import path_from
 from selectivity.results.fit import Fit
@@ -57,8 +57,9 @@ class Selections:
         try:
             with quietly():
                 self.fits[name] = fit(hauls, **options)
-        except FitError as error:
-            raise FitError(f"{name}: {error}") from None
+        except SelectivityError as error:
+            names_itself = isinstance(error, InputError) and name not in self._trials
+            raise type(error)(str(error) if names_itself else f"{name}: {error}") from None
         self._record.absorb(self.fits[name]._record, f"{name}: ")
         return self.fits[name]
 

@@ -64,7 +64,8 @@ def require_maximum(problem: Problem, fitted: Fitted, trial: Trial, coefficients
         return
     worst = int(np.argmax(np.abs(np.nan_to_num(np.log(np.abs(sr) / (high - low)), nan=np.inf))))
     ended = f"L50 = {l50[worst]:.4g} {unit}, SR = {sr[worst]:.3g} {unit}"
-    ended += f", split = {family.split_of(means)[worst]:.3f}" * family.free_split
+    if family.free_split:
+        ended += f", split = {family.split_of(means)[worst]:.3f}"
     advice = ["fixing the split (--split 0.5)"] * family.free_split
     advice += ["--method pooled --bootstrap 1000"] * (problem.method != "pooled")
     advice += ["--method mixed"] * (problem.method == "reml")

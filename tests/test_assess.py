@@ -1,0 +1,108 @@
+import pandas as pd
+import pytest
+
+import linkage
+import selectivity
+
+from helpers import EXAMPLES, command, command_json
+
+TRIALS = """
+[[trial]]
+name = "diamond"
+file = "two_gears.csv"
+where = { gear = "diamond" }
+
+[[trial]]
+name = "square"
+file = "two_gears.csv"
+where = { gear = "square" }
+curve = "probit"
+"""
+FISHERY = """
+[stock]
+linf = 72
+k = 0.24
+m = 0.2
+last_age = 20
+weight_a = 9e-6
+weight_b = 3
+
+[[fleet]]
+name = "trawl"
+f = 0.6
+mesh = 110
+selection = "diamond"
+
+[[scenario]]
+name = "square mesh"
+fleet.trawl = { selection = "square" }
+"""
+
+
+@pytest.fixture
+def study(tmp_path):
+    def written(text):
+        (linkage.examples(tmp_path) / "mine.toml").write_text(text)
+        return tmp_path / "mine.toml"
+
+    return written
+
+
+def test_the_chain_gives_what_its_parts_give_alone():
+    path = EXAMPLES / "study.toml"
+    whole = linkage.assess(path, draws=200)
+    grid = linkage.yield_grid(EXAMPLES / "study_species.csv", mesh="90:150:10", f="0.1:1:0.1", draws=200)
+    for ours, alone in (
+        (whole.trials["hauls.csv"], selectivity.fit(EXAMPLES / "hauls.csv")),
+        (whole.effective_mesh, linkage.effective_mesh(path)),
+        (whole.forecast, linkage.forecast(path, from_landings=True, draws=200)),
+        (whole.yield_grid, grid),
+    ):
+        pd.testing.assert_frame_equal(ours.table(), alone.table())
+
+
+def test_a_smaller_trial_widens_the_advice(study):
+    def width(hauls):
+        path = study(FISHERY.replace('"diamond"', '"simulated.csv"').replace('selection = "square"', 'mesh = "+20"'))
+        selectivity.simulate(hauls=hauls, mesh=120).to_csv(path.with_name("simulated.csv"), index=False)
+        rows = linkage.assess(path, draws=300).forecast.outcomes
+        return rows.query("measure == 'first_year_change' and quantity == 'landed_weight'").se.iloc[0]
+
+    assert width(5) > 2 * width(60)
+
+
+def test_trials_are_fitted_with_their_options_and_named_as_gears(study):
+    path = study(TRIALS + FISHERY)
+    found = command_json("linkage", "assess", path, "--draws", 100)
+    assert [trial["curve"] for trial in found["trials"].values()] == ["logistic", "probit"]
+    assert found["effective_mesh"] is found["yield_grid"] is None
+    assert found["forecast"]["scenarios"] == command_json("linkage", "forecast", path, "--draws", 100)["scenarios"]
+
+
+def test_a_study_may_have_no_stock(study):
+    found = linkage.assess(study('[yield]\nspecies = "mixed_species.csv"\n' + TRIALS))
+    assert list(found.trials) == ["diamond", "square"]
+    assert found.forecast is None
+    assert found.yield_grid.optimum.equals(linkage.yield_grid(EXAMPLES / "mixed_species.csv").optimum)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('title = "empty"', "nothing to run"),
+        (TRIALS.replace("curve", "kurve"), "Did you mean curve"),
+        (TRIALS.replace('name = "square"', 'name = "diamond"'), "name of its own"),
+        (TRIALS.replace("probit", "prohibit"), "square: curve"),
+        (TRIALS.replace("two_gears", "absent"), "absent.csv"),
+        ('[yield]\nmesh = "80:90:5"', "species must be a path"),
+    ],
+)
+def test_a_bad_study_exits_2(study, text, words):
+    assert words in command("linkage", "assess", study(text), exit=2).stderr
+
+
+def test_copying_the_examples_spares_edited_files(tmp_path):
+    (tmp_path / "study.toml").write_text("mine")
+    command("linkage", "examples", tmp_path)
+    assert (tmp_path / "study.toml").read_text() == "mine"
+    assert (tmp_path / "hauls.csv").read_bytes() == (EXAMPLES / "hauls.csv").read_bytes()

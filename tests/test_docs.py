@@ -1,0 +1,68 @@
+"""The examples in the manual and in the docstrings run, in a folder that holds the shipped examples."""
+
+import doctest
+import importlib
+import re
+import shlex
+
+import pytest
+
+import linkage
+
+from helpers import EXAMPLES, ROOT, command
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|toml|csv)( +\S+)?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+MODULES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for package in ("selectivity", "linkage")
+    for path in sorted((ROOT / package).rglob("*.py"))
+    if ">>>" in path.read_text(encoding="utf-8")
+]
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(linkage.examples(tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+def test_a_page_s_examples_run(page, folder):
+    """A toml or csv block with a file name after its language is written to that file."""
+    names = {}
+    for language, file, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        elif language == "sh":
+            for words in (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()):
+                if words:
+                    command(*words)
+        elif file:
+            (folder / file.strip()).write_text(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_docstring_examples_give_what_they_show(module, folder):
+    failed, tried = doctest.testmod(importlib.import_module(module))
+    assert tried and not failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_page_and_example_is_listed():
+    readme, index = (path.read_text(encoding="utf-8") for path in (PAGES[0], EXAMPLES / "README.md"))
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [path.name for path in EXAMPLES.iterdir() if path.name not in f"README.md {index}"] == []

@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, stats
+
+import selectivity
+from selectivity import Selection
+
+from helpers import EXAMPLES, command, command_json
+
+LENGTHS = np.linspace(15, 60, 901)
+
+
+def mizer(length, l25, l50):
+    s1 = l50 * np.log(3) / (l50 - l25)
+    return 1 / (1 + np.exp(s1 - s1 / l50 * length))
+
+
+# Each tool's curve in its own parameters.
+FORMULAS = {
+    "ss3": lambda length, p1, p2: 1 / (1 + np.exp(-np.log(19) * (length - p1) / p2)),
+    "mizer": mizer,
+    "lbspr": lambda length, SL50, SL95: 1 / (1 + np.exp(-np.log(19) * (length - SL50) / (SL95 - SL50))),
+    "tropfishr": lambda length, L50, L75: 1 / (1 + np.exp(-2 * np.log(3) / (2 * (L75 - L50)) * (length - L50))),
+}
+
+
+@pytest.mark.parametrize("tool", FORMULAS)
+def test_each_tool_s_formula_gives_back_our_curve(tool):
+    gear = Selection(sel=2.9, fac=1.08)
+    found = selectivity.export(gear, to=tool, mesh=130)
+    assert FORMULAS[tool](LENGTHS, **found.parameters[tool].value) == pytest.approx(gear.retention(LENGTHS, 130))
+    assert found.departure[tool] == 0
+
+
+@pytest.mark.parametrize("tool", FORMULAS)
+def test_the_departure_from_another_shape_is_stated(tool):
+    gear = Selection(sel=2.9, fac=1.08, curve="gompertz", mesh=130)
+    found = selectivity.export(gear, to=tool)
+    gap = np.abs(FORMULAS[tool](LENGTHS, **found.parameters[tool].value) - gear.retention(LENGTHS)).max()
+    assert found.departure[tool] == pytest.approx(gap, abs=1e-4)
+    assert f"{gap:.1%}" in found.summary()
+
+
+def test_retention_at_age_averages_over_the_lengths_at_that_age():
+    gear, mean = Selection(sel=3, fac=1.03, mesh=100), 60 * (1 - np.exp(-0.25 * 3))
+    found = selectivity.export(gear, ages=[2.5], linf=60, k=0.25, t0=-0.5, length_cv=0.12).retention
+    expected = integrate.quad(lambda x: gear.retention(x) * stats.norm.pdf(x, mean, 0.12 * mean), 0, 70, points=[30])[0]
+    assert found.retention[0] == pytest.approx(expected, rel=1e-5)
+
+
+def test_intervals_follow_the_fit(tmp_path):
+    fit = selectivity.fit(EXAMPLES / "hauls.csv")
+    found = command_json("selectivity", "export", EXAMPLES / "hauls.csv", "--to", "ss3", "--length-unit", "mm")
+    ours, fitted = found["parameters"]["ss3"]["p1"], 10 * fit.estimates.loc["l50"]
+    assert [ours["lower"], ours["upper"]] == pytest.approx([fitted.lower, fitted.upper], abs=1)
+    command("selectivity", "export", EXAMPLES / "hauls.csv", "--lengths", "30:40:5", "--table", tmp_path / "at.csv")
+    columns = ["retention", "lower", "upper"]
+    expected = fit.predict([30, 35, 40])[columns].to_numpy()
+    assert pd.read_csv(tmp_path / "at.csv")[columns].to_numpy() == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({}, "--mesh"), ({"mesh": 100, "to": "age"}, "--linf"), ({"mesh": 100, "to": "mizar"}, "Did you mean mizer")],
+)
+def test_what_is_missing_is_named(options, words):
+    with pytest.raises(selectivity.InputError, match=words):
+        selectivity.export(Selection(sel=3, fac=1.1), **options)

@@ -1,0 +1,42 @@
+"""Real trials and the papers' worked examples, run through the installed commands."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import selectivity
+
+from helpers import command, command_json
+
+
+def test_every_reference_case_passes(reference):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    ran = subprocess.run(
+        [sys.executable, reference / "check.py"], capture_output=True, text=True, env=os.environ | {"PATH": path}
+    )
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    assert ran.stdout.rstrip().endswith(" passed, 0 failed")
+
+
+def test_from_real_hauls_to_a_mesh_table(reference, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command("selectivity", "fit", reference / "trials" / "haddock_covered.csv", "--save", "haddock.json")
+    gear = json.loads(Path("haddock.json").read_text())
+    stock = "species,linf,k,m,winf,{}\nhaddock,58,0.28,0.35,1.8,{}\n"
+    Path("named.csv").write_text(stock.format("selection", "haddock.json"))
+    Path("typed.csv").write_text(stock.format("sel,fac", f"{gear['sel']},{gear['fac']}"))
+    grid = "--mesh", "80:160:10", "--f", "0.1:1:0.1"
+    named, typed = (command_json("linkage", "yield", name, *grid) for name in ("named.csv", "typed.csv"))
+    assert gear["sel"] == pytest.approx(2.86, abs=0.01)
+    assert named["optimum"] == pytest.approx(typed["optimum"])
+
+
+def test_sparse_pairs_do_not_run_off(reference):
+    found = selectivity.fit(reference / "trials" / "prawn_twin.csv", length_unit="mm").estimates.value
+    pooled = selectivity.fit(reference / "trials" / "prawn_twin.csv", method="pooled").estimates.loc["l50"]
+    assert pooled.lower < found["l50"] < pooled.upper
+    assert 0.4 < found["split"] < 0.6
