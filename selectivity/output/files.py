@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -21,6 +22,8 @@ ENDINGS = {
     "report": (".html", ".htm"),
     "save": (".json",),
 }
+# Also after a semicolon or tab, at which a spreadsheet in some countries splits the cell.
+_FORMULA_START = re.compile(r"(?:^|(?<=[;\t]))(?=\s*[=+\-@])")
 
 
 def check_target(path: PathLike, kind: str | None = None, inputs: Iterable[Input] = ()) -> Path:
@@ -73,7 +76,7 @@ def as_csv(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
 
     def inert(cell: object) -> object:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+        return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
 
     safe = table.rename(columns=inert).apply(lambda cells: cells.map(inert) if cells.dtype.kind == "O" else cells)
     return str(safe.to_csv(index=False, lineterminator="\n"))

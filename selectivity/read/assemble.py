@@ -33,7 +33,7 @@ def assemble(
     side = (entries.side == sides[1]).astype(int)
     entries = _set_apart(entries, side, wanted, record)
     haul, names = pd.factorize(entries.haul)
-    fish = np.bincount(2 * haul + side, np.nan_to_num(entries.count), 2 * len(names)).reshape(-1, 2) > 0
+    fish: Array = np.bincount(2 * haul + side, np.nan_to_num(entries.count), 2 * len(names)).reshape(-1, 2) > 0
     if design != "covered" and not unpaired and fish.any(0).all() and not fish.all(1).any():
         unpaired = True
         record.note(f"No haul has fish in both {sides[0]} and {sides[1]}, so the hauls are unpaired.")
@@ -56,7 +56,31 @@ def assemble(
         if name in wanted or name == "mesh"
     }
     counts = _counts(entries, haul, side, len(names), record)
+    _warn_of_mixtures(entries, wanted, record)
+    _warn_of_copies(counts, names, record)
     return Trial(design, sides, tuple(map(str, names)), counts, covariates, unit, side_of_haul)
+
+
+def _warn_of_mixtures(entries: Entries, wanted: Collection[str], record: Record) -> None:
+    if "species" in entries.others and "species" not in wanted:
+        species = [name for name in pd.unique(one_spelling(entries.others["species"][entries.count > 0])) if name]
+        if len(species) > 1:
+            record.warn(
+                f"The hauls hold several species ({listing(species)}), and are fitted together. Use --where or --by."
+            )
+
+
+def _warn_of_copies(counts: Counts, names: Array, record: Record) -> None:
+    """A haul that was saved twice, or a sheet of totals, would pass for more evidence."""
+    fish = np.column_stack([counts.first.sum(1), counts.second.sum(1), (counts.total * counts.length).sum(1)])
+    seen: dict[bytes, str] = {}
+    for at in np.flatnonzero(np.count_nonzero(counts.total, axis=1) >= 8):
+        same = seen.setdefault(np.array([counts.length[at], counts.first[at], counts.second[at]]).tobytes(), names[at])
+        if same != names[at]:
+            record.warn(f"Haul {names[at]} has the same counts as haul {same}. If it is a copy, leave it out.")
+            return
+        if np.count_nonzero(fish[:, 2]) > 2 and np.allclose(2 * fish[at], fish.sum(0), rtol=1e-9):
+            record.warn(f"Haul {names[at]} is the sum of all the others. If it is their total, leave it out.")
 
 
 def _known(values: Array) -> Array:
@@ -88,10 +112,12 @@ def _set_apart(entries: Entries, side: Array, wanted: Collection[str], record: R
             continue
         codes = pd.factorize(one_spelling(values))[0]
         within = _clash(compartment, codes, counted & _known(values))
-        repeated = within and _clash(cell, codes, counted & _known(values))
-        if not within or not (repeated or name in wanted or name in _ALWAYS_APART):
+        # Beside a label, a blank may be the other treatment.
+        repeated = _clash(cell, codes, counted & (values == values))
+        clash = repeated or (within if name in wanted or name in _ALWAYS_APART else None)
+        if not clash:
             continue
-        one, other = repeated or within
+        one, other = clash
         found = (
             f"{entries.place(other)}, column {name}: {label(values[other])!r} differs from {label(values[one])!r} in "
             f"row {entries.row[one]}, which is in the same haul"
@@ -99,17 +125,21 @@ def _set_apart(entries: Entries, side: Array, wanted: Collection[str], record: R
         if not repeated and isinstance(values[one], float):
             raise InputError(f"{found}. A haul has one value of {name}.")
         if name not in wanted:
-            raise InputError(
-                f"{found}. Such rows are not added up.\nChoose some with --where {name}={label(values[one])}, fit each "
-                f"with --by {name}, or use --formula {name}.\nIf the column numbers the hauls, use --column haul={name};"
-                f" to add the rows up all the same, --column ignore={name}."
-            )
+            raise InputError(f"{found}. {_how_to_settle(name, label(values[one] or values[other]))}")
         if (counted & ~_known(values)).any():
             raise InputError(f"{entries.place(int(np.argmax(counted & ~_known(values))))}, column {name}: it is blank.")
         entries = replace(entries, haul=entries.haul + " " + np.array([label(v) for v in one_spelling(values)], object))
         compartment, cell = groups()
         record.note(f"Rows of one haul that differ in {name} are taken as separate, independent hauls.")
     return entries
+
+
+def _how_to_settle(name: str, value: str) -> str:
+    return (
+        f"Such rows are not added up.\nChoose some with --where {name}={value}, fit each with --by {name}, or use "
+        f"--formula {name}.\nIf the column numbers the hauls, use --column haul={name}; to add the rows up all the "
+        f"same, --column ignore={name}."
+    )
 
 
 def _by_haul(values: Array, haul: Array, side: Array, count: int) -> Array:
@@ -130,6 +160,8 @@ def _counts(entries: Entries, haul: Array, side: Array, hauls: int, record: Reco
     keys, cell = np.unique(haul * len(lengths) + length, return_inverse=True)
     owner, size = keys // len(lengths), lengths[keys % len(lengths)]
     measured, fractions = [], []
+    if np.bincount((2 * cell + side)[count > 0]).max(initial=0) > 1:
+        record.note("Rows of the same haul, compartment and length were added up.")
     for own in (side == 0, side == 1):
         total = np.bincount(cell[own], count[own], len(keys))
         share = np.full(len(keys), np.nan)

@@ -1,6 +1,5 @@
 """Haul tables of every layout (wide, long, a row a fish) as one list of entries."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -8,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from selectivity.core.arrays import Array
-from selectivity.core.checks import Pairs
+from selectivity.core.checks import Pairs, listing, pairs
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.haul_roles import DESIGNS, SIDES, refuse_stray_subsampling
+from selectivity.read.haul_columns import check_counts, count_columns, is_detail
+from selectivity.read.haul_roles import KINDS, SIDES, is_subsampling
+from selectivity.read.haul_rows import drop_remarks, fill_down, is_missing, refuse_blocks
 from selectivity.read.headers import Vocabulary
 from selectivity.read.numbers import BLANKS, is_number
-from selectivity.read.sheets import Column
+from selectivity.read.subsampling import check_subsampling, fractions, long_fractions
 from selectivity.read.table import Table
 
-# Columns that describe a row or a single fish, and so never set two groups of fish apart.
-_ROW_DETAIL = re.compile(r"(fish|specimen|row|record)?_?(id|no|nr|number|index)?|comments?|notes?|remarks?|totals?|sum")
-_FISH_DETAIL = re.compile(r"(.*_)?(weight|wt|mass|girth|width|height)(_.*)?")
+_LONGEST = 20_000  # mm; the number that a spreadsheet keeps for a date is larger
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,7 @@ class Entries:
     haul: Array
     side: Array
     length: Array
+    width: Array  # of a class typed as "20-21"; 0 for a length
     count: Array  # NaN where the row has no counts
     fraction: Array  # NaN where it is not known
     others: dict[str, Array]
@@ -56,11 +56,11 @@ class Entries:
 
 
 def one_spelling(texts: Array) -> Array:
-    """Labels that differ only in case or spacing, all written as the first of them."""
+    """Labels that differ only in case or spacing, or as 3 and 3.0 do, all written as the first of them."""
     codes, distinct = pd.factorize(texts, use_na_sentinel=False)
     first: dict[str, object] = {}
     spelt = [
-        first.setdefault(" ".join(text.casefold().split()), text) if isinstance(text, str) else text
+        first.setdefault(" ".join(text.casefold().split()).removesuffix(".0"), text) if isinstance(text, str) else text
         for text in distinct
     ]
     return np.array(spelt, object)[codes]
@@ -71,132 +71,112 @@ def table_entries(
 ) -> Entries:
     """The entries of one table, with lengths in this unit. The wanted columns are read as covariates."""
     table.require("length")
-    sides = _count_columns(table, vocabulary)
-    label = None if sides else next((name for name in ("compartment", "gear") if name in table), None)
-    if not sides and not label:
-        table.lacks(
-            "the counts (codend and cover, test and control, a and b, upper and lower, or compartment)",
-            "codend=HEADER --column cover=HEADER",
-        )
-    prefixes = [f"{side}_" for side in sides] or [""]
-    used = {"length", "haul", *sides, *([label, "count"] if label else [])}
-    used |= {prefix + kind for prefix in prefixes for kind in ("fraction", "raising")}
-    refuse_stray_subsampling(table, used | set(wanted), sides)
-    table = _fill_down(table, used, record).where(where)
-    single_fish = not sides and "count" not in table
-    covariates = {name: table.find(name, f"{name!r}") for name in wanted} | (
-        {"mesh": "mesh"} if "mesh" in table else {}
-    )
-    for name, own in covariates.items():
+    sides, compartment = count_columns(table, vocabulary, record)
+    counts = sides or [name for name in ["count"] if name in table]
+    labels = [name for name in ("haul", compartment) if name in table]
+    used = {"length", *labels, *counts}
+    used |= {f"{side}_{kind}" for side in sides for kind in KINDS} or set(filter(is_subsampling, table.columns))
+    covariates = _covariate_columns(table, wanted, used)
+    table = drop_remarks(table, counts, record)
+    check_subsampling(table, used | set(covariates.values()), sides, record)
+    table = _chosen_rows(fill_down(table, labels, counts, record), where, record)
+    if not sides:
+        check_counts(table, [*labels, *covariates.values()], used, vocabulary, record)
+    others = [name for name in table.columns if name not in used | set(covariates.values())]
+    others = [name for name in others if not is_detail(table, name, single_fish=not counts)]
+    if counts:
+        refuse_blocks(table, list(dict.fromkeys(["length", *labels, *covariates.values(), *others])))
+    needed = {*used, *covariates.values(), *others}
+    table, repeats = replace(table, columns={name: c for name, c in table.columns.items() if name in needed}).distinct()
+
+    counted = _counted(table, counts, record)
+    if counts and (repeats[counted] > 1).any():
+        first = table.rows[counted & (repeats > 1)][0]
+        record.note(f"{table.name}: identical rows were added up, first at row {first}.")
+    lengths, widths = np.full((2, len(table)), np.nan)
+    lengths[counted], widths[counted] = _lengths(table.take(counted), unit, record)
+    values = {name: _covariate(table, own) for name, own in covariates.items()}
+    values |= {name: _labels(table, name) for name in others}
+    hauls, source = _hauls(table, counted), np.full(len(table), table.name, object)
+    parts = []
+    for name in sides or ["count"]:
+        fish = np.where(counted, repeats * (_counts(table, name, record) if counts else 1), np.nan)
+        side = np.full(len(table), name, object) if sides else _compartments(table, compartment, vocabulary, counted)
+        shares = fractions(table, f"{name}_", fish) if sides else long_fractions(table, side, fish)
+        parts.append(Entries(source, table.rows, hauls, side, lengths, widths, fish, shares, values))
+    return Entries.join(parts).take(np.tile(counted | (hauls != ""), len(parts)))
+
+
+def _covariate_columns(table: Table, wanted: Collection[str], used: set[str]) -> dict[str, str]:
+    """The column of each wanted covariate, and of the mesh."""
+    found = {name: table.find(name, repr(name)) for name in wanted} | ({"mesh": "mesh"} if "mesh" in table else {})
+    for name, own in found.items():
         if own in used - {"haul"} or (own == "mesh") != (name == "mesh"):
             raise InputError(
                 f"{table.name}, column {table.headers[own]}: this is the {own}; it cannot serve as {name!r}."
             )
-    others = [name for name in table.columns if name not in used | set(covariates.values())]
-    others = [name for name in others if not _is_detail(table, name, single_fish)]
-    needed = used | set(covariates.values()) | set(others)
-    table, repeats = replace(table, columns={name: c for name, c in table.columns.items() if name in needed}).distinct()
+    return found
 
-    columns = sides or ["count"]
-    counted = np.ones(len(table), bool) if single_fish else ~np.all([table.blank(name) for name in columns], 0)
-    counted &= ~(table.blank("length") & _no_fish(table, columns, single_fish))
-    lengths = np.full(len(table), np.nan)
-    lengths[counted] = _lengths(table.take(counted), unit, record)
-    values = {name: _covariate(table, own) for name, own in covariates.items()}
-    values |= {name: _labels(table, name) for name in others}
-    hauls = table.text("haul") if "haul" in table else np.full(len(table), table.label, object)
-    if "haul" in table:
-        table.refuse("haul", table.blank("haul") & counted, "where a haul is needed.")
-    if not single_fish and (repeats[counted] > 1).any():
-        record.note(
-            f"{table.name}: identical rows were added up, first at row {table.rows[counted & (repeats > 1)][0]}."
-        )
-    parts = []
-    for name, prefix in zip(columns, prefixes):
-        counts = np.ones(len(table)) if single_fish else table.numbers(name, blank=0, least=0, most=1e12)
-        if not np.allclose(counts, counts.round(), rtol=0, atol=1e-6):
+
+def _chosen_rows(table: Table, where: Pairs, record: Record) -> Table:
+    conditions = pairs("where", where)
+    for name, _ in conditions:
+        own = table.find(name, "where")
+        blank = ~table.columns[own].filled() & ~table.blank("length")
+        if blank.any():
             record.warn(
-                f"{table.place(int(np.argmax(counts % 1 > 1e-6)), name)}: counts are not whole numbers. If they are "
-                "raised, the standard errors are too small: give the fish measured and their fractions."
+                f"{table.name}, column {table.headers[own]}: it is blank in row {listing(table.rows[blank], 3)}, and "
+                "--where leaves such rows out."
             )
-        side = np.full(len(table), name, object) if sides else _compartments(table, str(label), vocabulary, counted)
-        counts = np.where(counted, counts * repeats, np.nan)
-        source = np.full(len(table), table.name, object)
-        parts.append(
-            Entries(source, table.rows, hauls, side, lengths, counts, _fractions(table, prefix, counts), values)
+    return table.where(where) if conditions else table
+
+
+def _counted(table: Table, counts: list[str], record: Record) -> Array:
+    """Which rows say how many fish there were. A haul that caught none may have a row with no length."""
+    unmeasured = table.blank("length")
+    if not counts:
+        if unmeasured.any():
+            record.warn(f"{table.place(int(unmeasured.argmax()), 'length')}: rows without a length were left out.")
+        return ~unmeasured
+    blank = np.all([table.blank(name) for name in counts], 0)
+    none = np.all([table.blank(name) | table.columns[name].test(lambda text: text == "0") for name in counts], 0)
+    return ~blank & ~(unmeasured & none)
+
+
+def _counts(table: Table, name: str, record: Record) -> Array:
+    counts = table.numbers(name, blank=0, least=0, most=1e12)
+    broken = np.abs(counts - counts.round()) > 1e-6
+    if broken.any():
+        record.warn(
+            f"{table.place(int(broken.argmax()), name)}: counts are not whole numbers. If they are raised, the "
+            "standard errors are too small: give the fish measured and their fractions."
         )
-    entries = Entries.join(parts)
-    return entries.take(np.tile(counted | (hauls != ""), len(parts)))
+    return counts
 
 
-def _count_columns(table: Table, vocabulary: Vocabulary) -> list[str]:
-    """The two count columns of a wide table; none for a long one."""
-    found = [pair for pair in DESIGNS if pair[0] in table and pair[1] in table]
-    chosen = [sum(side in vocabulary.chosen for side in pair) for pair in found]
-    found = [pair for pair, score in zip(found, chosen) if score == max(chosen)]
-    if len(found) > 1:
-        raise InputError(
-            f"{table.name}: the counts could be {' or '.join('/'.join(pair) for pair in found)}.\n"
-            "Leave out the columns that are not wanted with --column ignore=HEADER."
-        )
-    if found:
-        return list(found[0])
-    lone = next((side for side in SIDES if side in table), None)
-    if lone and "compartment" not in table and "count" not in table:
-        other = next(first if second == lone else second for first, second in DESIGNS if lone in (first, second))
-        table.lacks(f"{other}, to go with {lone}", f"{other}=HEADER")
-    return []
+def _hauls(table: Table, counted: Array) -> Array:
+    if "haul" not in table:
+        return np.full(len(table), table.label, object)
+    table.refuse("haul", table.blank("haul") & counted, "where a haul is needed.")
+    return np.where(table.blank("haul"), "", table.text("haul"))
 
 
-def _is_detail(table: Table, name: str, single_fish: bool) -> bool:
-    many = len(table.columns[name].texts) > max(50, len(table) / 4)
-    return bool(_ROW_DETAIL.fullmatch(name) or (single_fish and (many or _FISH_DETAIL.fullmatch(name))))
-
-
-def _no_fish(table: Table, columns: list[str], single_fish: bool) -> Array:
-    if single_fish:  # a haul or compartment with no fish may have a row with no length
-        return np.ones(len(table), bool)
-    return np.all([table.blank(name) | table.columns[name].test(lambda text: text == "0") for name in columns], 0)
-
-
-def _fill_down(table: Table, used: set[str], record: Record) -> Table:
-    """Merged cells: a haul, compartment or covariate that is typed only on the first of its rows."""
-    columns = dict(table.columns)
-    position = np.arange(len(table))
-    for name in [name for name in ("haul", "compartment") if name in table] + [n for n in columns if n not in used]:
-        blank = table.blank(name)
-        if not blank.any() or blank.all():
-            continue
-        if name in ("haul", "compartment"):
-            typed = columns[name].codes[~blank]
-            if blank[0] or (typed[1:] == typed[:-1]).any() or blank.mean() < 0.5:
-                continue
-            starts = ~blank
-            record.note(f"{table.name}: a blank {name} was taken to be the one above it.")
-        else:
-            hauls = columns["haul"].codes if "haul" in table else 0 * position
-            starts = np.append(True, hauls[1:] != hauls[:-1])
-            if (~blank & ~starts).any():
-                continue
-        columns[name] = Column(columns[name].codes[np.maximum.accumulate(position * starts)], columns[name].texts)
-    return replace(table, columns=columns)
-
-
-def _lengths(table: Table, unit: str, record: Record) -> Array:
-    high = table.classes("length")[1]
+def _lengths(table: Table, unit: str, record: Record) -> tuple[Array, Array]:
+    """The middle of each class, and its width."""
+    low, high = table.classes("length")
     if np.isfinite(high).any():
         record.note("A length class such as 20-21 stands for its midpoint.")
     if np.isinf(high).any():
         record.note(
             f"The open class {table.text('length')[np.isinf(high)][0]} is taken to be as wide as the one before."
         )
-    lengths = table.midpoints("length")
-    table.refuse("length", lengths > 1e5, "is too long for a fish.")
-    return np.round(lengths * table.length_factor("length", unit), 9)
+    middles, factor = table.midpoints("length"), table.length_factor("length", unit)
+    table.refuse("length", middles > _LONGEST, "is too long for a fish. Did a spreadsheet take it for a date?")
+    return np.round(middles * factor, 9), 2 * (middles - low) * factor
 
 
 def _labels(table: Table, name: str) -> Array:
-    return np.where(table.blank(name), "", table.text(name))
+    return np.where(is_missing(table, name), "", table.text(name))
 
 
 def _covariate(table: Table, name: str) -> Array:
@@ -216,24 +196,3 @@ def _compartments(table: Table, name: str, vocabulary: Vocabulary, counted: Arra
     matches = [vocabulary.match(text) for text in column.texts]
     sides = [match[1] if match and match[1] in SIDES else str(text) for match, text in zip(matches, column.texts)]
     return np.array(sides, object)[column.codes]
-
-
-def _fractions(table: Table, prefix: str, counts: Array) -> Array:
-    found = []
-    for kind in ("fraction", "raising"):
-        name = prefix + kind
-        if name not in table or table.blank(name).all():
-            continue
-        values = table.numbers(name, blank=np.nan)
-        values[(values == 0) & ~(counts > 0)] = np.nan
-        if kind == "fraction":
-            hint = f"If it is a percentage, divide by 100; if a raising factor, name the column {prefix}raising."
-            table.refuse(name, (values <= 0) | (values > 1 + 1e-9), f"is not between 0 and 1.\n{hint}")
-        else:
-            hint = f"If it is the fraction measured, name the column {prefix}fraction."
-            table.refuse(name, values < 1 - 1e-9, f"is below 1, so it is no raising factor.\n{hint}")
-        table.refuse(name, np.isnan(values) & (counts > 0), "beside a count. Type 1 if every fish was measured.")
-        found.append(values if kind == "fraction" else 1 / values)
-    if len(found) == 2:
-        table.refuse(f"{prefix}raising", np.abs(found[0] / found[1] - 1) > 0.02, f"is not 1 / {prefix}fraction.")
-    return found[0] if found else np.ones(len(table))

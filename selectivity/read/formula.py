@@ -43,8 +43,11 @@ class Formula:
     @classmethod
     def parse(cls, typed: object) -> "Formula":
         text = " ".join(str(typed).split()).removeprefix("~").strip()
-        if not text or len(text) > 500 or text.count("**") > 5:
-            raise InputError(f"formula: {text[:60]!r} is empty, or over the limit of 500 characters and 5 powers.")
+        if not text:
+            raise InputError("formula: it is empty. Write 1 for no covariates.")
+        # Each * doubles the number of terms.
+        if len(text) > 500 or len(re.findall(r"\*+", text)) > 8 or text.count("**") > 4:
+            raise InputError(f"formula: {text[:60]!r} is over the limit of 500 characters, 8 products or 4 powers.")
         words, variables = [], []
         for token in _TOKEN.finditer(text):
             word = token[0]
@@ -91,13 +94,15 @@ def build_terms(formula: Formula, trial: Trial) -> Terms:
             raise InputError(f"formula: {formula.text!r} is not finite {context}. Is it the log of 0?")
         return matrix
 
-    frame = pd.DataFrame(data, index=range(count))
+    # As categories, labels refuse arithmetic such as I(gear * 999999999).
+    labels = {name: pd.CategoricalDtype(sorted(set(values))) for name, values in data.items() if values.dtype == object}
+    frame = pd.DataFrame(data, index=range(count)).astype(labels)
     matrix = evaluated(lambda: patsy.dmatrix(formula.text, frame, scope, NA_action="raise"), "on these hauls")
     info, matrix = matrix.design_info, np.asarray(matrix)
     _check_rank(formula, matrix, info.column_names)
 
     def row(settings: Settings) -> Array:
-        point = pd.DataFrame({name: [settings[name]] for name in formula.variables}, index=[0])
+        point = pd.DataFrame({name: [settings[name]] for name in formula.variables}, index=[0]).astype(labels)
         made = evaluated(
             lambda: patsy.build_design_matrices([info], point, NA_action="raise")[0], f"at {describe(settings)}"
         )

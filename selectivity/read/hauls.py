@@ -1,5 +1,6 @@
 """Reading a trial's hauls."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -11,12 +12,16 @@ from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.data.trial import Trial
 from selectivity.read.assemble import assemble, label
+from selectivity.read.blocks import haul_sheets
 from selectivity.read.entries import Entries, one_spelling, table_entries
 from selectivity.read.formula import column_name
-from selectivity.read.haul_roles import DESIGNS, haul_vocabulary
-from selectivity.read.selnet import unfold_last_rows
+from selectivity.read.haul_log import is_log, join_log
+from selectivity.read.haul_roles import DESIGNS, SIDES, haul_vocabulary
+from selectivity.read.haul_rows import fill_haul, units_into_headers
+from selectivity.read.headers import Vocabulary
+from selectivity.read.selnet import unfold_last_rows, unfold_titles
 from selectivity.read.table import Table
-from selectivity.read.tables import Sources, natural_order, read_tables
+from selectivity.read.tables import Sources, as_table, data_sheets, natural_order, read_sheets
 
 DESIGN_NAMES = ("covered", "paired", "twin", "trouser", "parallel", "alternate", "unpaired")
 
@@ -40,16 +45,12 @@ def read_trials(
     """
     vocabulary = haul_vocabulary(column)
     design = design and choice("design", design, DESIGN_NAMES + ("comparison",) * comparison)
-    tables = [unfold_last_rows(table) for table in read_tables(sources, vocabulary, record)]
-    unit = _unit(tables, length_unit)
     by = by and column_name(by)
-    if len(tables) > 1:
-        tables = _name_hauls(tables)
-    elif "haul" not in tables[0]:
-        tables = [replace(tables[0], label="1")]
     names = [*wanted, *([by] if by else [])]
+    tables = _tables(sources, vocabulary, [*names, *(column_name(name) for name, _ in pairs("where", where))], record)
+    unit = _unit(tables, length_unit, record)
     entries = Entries.join([table_entries(table, vocabulary, where, names, unit, record) for table in tables])
-    if not len(entries.row):
+    if where and not len(entries.row):
         conditions = listing(f"{name}={value}" for name, value in pairs("where", where))
         present = (
             text for name, _ in pairs("where", where) for table in tables for text in table.text(table.find(name, ""))
@@ -69,14 +70,34 @@ def read_trials(
     return trials
 
 
-def _unit(tables: list[Table], asked: str | None) -> str:
+def _tables(sources: Sources, vocabulary: Vocabulary, wanted: list[str], record: Record) -> list[Table]:
+    """The tables of fish, each with all that is known of its hauls in columns."""
+    sheets = [part for sheet in read_sheets(sources, vocabulary, record) for part in haul_sheets(sheet, vocabulary)]
+    has_lengths = any("length" in vocabulary.roles_in(sheet.headers) for sheet in sheets)
+    logs = [as_table(sheet, vocabulary, record) for sheet in sheets if has_lengths and is_log(sheet, vocabulary)]
+    sheets = [sheet for sheet in sheets if not (has_lengths and is_log(sheet, vocabulary))]
+    tables = [as_table(sheet, vocabulary, record) for sheet in data_sheets(sheets, vocabulary, record)]
+    tables = [
+        unfold_titles(unfold_last_rows(table, vocabulary, record), vocabulary, wanted, record) for table in tables
+    ]
+    alone = len(tables) == 1 and not logs
+    tables = [replace(tables[0], label="1")] if alone else _name_hauls(tables, vocabulary, record)
+    for log in logs:
+        tables = join_log([fill_haul(table, record) for table in tables], log, record)
+    return [units_into_headers(table) for table in tables]
+
+
+def _unit(tables: list[Table], asked: str | None, record: Record) -> str:
     stated = {table.unit("length"): table for table in tables if table.unit("length") in MM_PER_UNIT}
     if asked is None:
         if len(stated) > 1 and any(table.unit("length") not in stated for table in tables):
             raise InputError(
                 "Some tables give lengths in cm, some in mm, and some do not say. Put a unit in each header."
             )
-        return next(iter(stated), "cm")
+        unit = next(iter(stated), "cm")
+        if unstated := [table.name for table in tables if stated and not table.unit("length")]:
+            record.note(f"Lengths are taken to be in {unit}, as in the other tables, in {listing(unstated, 3)}.")
+        return unit
     unit = choice("length_unit", asked, MM_PER_UNIT)
     if stated and unit not in stated:
         table = next(iter(stated.values()))
@@ -86,13 +107,21 @@ def _unit(tables: list[Table], asked: str | None) -> str:
     return unit
 
 
-def _name_hauls(tables: list[Table]) -> list[Table]:
-    """A table with no haul column is one haul, named for its sheet or file."""
-    labels = [table.label.casefold() for table in tables]
-    named = [
-        replace(table, label=table.name) if labels.count(table.label.casefold()) > 1 else table for table in tables
-    ]
-    return [table.with_constant("haul", table.label) if "haul" not in table else table for table in named]
+def _name_hauls(tables: list[Table], vocabulary: Vocabulary, record: Record) -> list[Table]:
+    """A table with no haul column is one haul, named for its sheet or file; or one compartment, if it is named so."""
+    labels = Counter(table.label.casefold() for table in tables)
+    named = []
+    for table in tables:
+        found = vocabulary.match(table.label)
+        if found and found[1] in SIDES and not any(name in table for name in (*SIDES, "compartment")):
+            table = table.with_constant("compartment", found[1])
+            table = table if "haul" in table else table.with_constant("haul", "1")
+        elif labels[table.label.casefold()] > 1:
+            table = replace(table, label=table.name)
+        named.append(table)
+    if hauls := [table.label for table in named if "haul" not in table]:
+        record.note(f"Each sheet, file or block without a haul column is one haul: {listing(hauls, 4)}.")
+    return [table if "haul" in table else table.with_constant("haul", table.label) for table in named]
 
 
 def _keep_files_apart(entries: Entries, tables: list[Table], record: Record) -> Entries:
@@ -103,6 +132,8 @@ def _keep_files_apart(entries: Entries, tables: list[Table], record: Record) -> 
         return entries
     record.warn("Several tables use the same haul names. They are taken as different hauls of one gear and species.")
     labels = {table.name: table.label for table in tables}
+    if len(set(labels.values())) < len(labels):
+        labels = {name: name for name in labels}
     return replace(entries, haul=np.array([labels[source] + " " for source in entries.source], object) + entries.haul)
 
 
@@ -114,9 +145,13 @@ def _centred(entries: Entries, measured: str | None, unit: str, record: Record) 
     )
     if not steps.size:
         return entries
-    half = steps[times.argmax()] / 2
-    record.note(f"Fish were measured to the class below, so {half:g} {unit} was added to every length.")
-    return replace(entries, length=entries.length + half)
+    # The middle of "20-21" is already that of its class; that of "20-24, 25-29" is half a unit short.
+    shift = np.maximum(steps[times.argmax()] - np.nan_to_num(entries.width), 0) / 2
+    usual = np.median(shift[np.isfinite(entries.length)]).round(9)
+    if entries.width[np.isfinite(entries.width)].all():
+        shift = usual
+    record.note(f"Fish were measured to the class below, so {usual:g} {unit} was added to every length.")
+    return replace(entries, length=np.round(entries.length + shift, 9))
 
 
 def _sides(entries: Entries, comparison: bool, record: Record) -> tuple[tuple[str, str], str | None]:
@@ -131,7 +166,8 @@ def _sides(entries: Entries, comparison: bool, record: Record) -> tuple[tuple[st
         found.sort(key=lambda name: ((name in seconds) - (name in firsts), natural_order(name)))
         record.note(f"Gear a is {found[0]} and gear b is {found[1]}. Choose gear a with --column a=NAME.")
         return (found[0], found[1]), None
-    last = int(np.argmax(counted & (entries.side == found[-1])))
+    rarest = min(found, key=lambda name: (name in SIDES, np.count_nonzero(entries.side == name)))
+    last = int(np.argmax(counted & (entries.side == rarest)))
     advice = (
         "Say which is which, as in --column test=NAME --column control=NAME. Two selective gears have no SEL or FAC; "
         "for those use `selectivity compare`."

@@ -8,26 +8,18 @@ from selectivity.core.checks import Pairs, pairs, suggestion
 from selectivity.core.errors import InputError
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
-_TRAILING = re.compile(r"[\s_.,/]+(?:in[\s_])?(mm|cm|kg|g|%|pct|percent)\.?$")
-LENGTH = ("length", "lengths", "len", "length class", "size", "size class", "fish length", "total length", "lngt")
-LENGTH += ("lngt class", "length group", "carapace length", "fork length", "midpoint", "mid length", "tl", "cl", "l")
-COUNT = (
-    "count",
-    "counts",
-    "number",
-    "numbers",
-    "n",
-    "frequency",
-    "freq",
-    "number of fish",
-    "no of fish",
-    "number measured",
-)
+_TRAILING = re.compile(r"[\s_.,/]+(?:in[\s_])?(mm|cm|kg|g|%|pct|percent)\.?$|(?<=[a-z])(mm|cm|%)$")
+_NOT_COUNTED = re.compile(r"kg|g|t|tonnes|%|.*\b(weight|raised|scaled)\b.*")
+LENGTH: tuple[str, ...] = ("length", "lengths", "len", "length class", "size", "size class", "fish length", "lngt")
+LENGTH += ("total length", "lngt class", "length group", "carapace length", "fork length", "midpoint", "mid length")
+LENGTH += ("tl", "cl", "l")
+COUNT: tuple[str, ...] = ("count", "counts", "number", "numbers", "n", "frequency", "freq")
+COUNT += ("number of fish", "no of fish", "number measured")
 
 
 def key(text: object) -> str:
-    """Text without its case, spacing or punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(text)).casefold())
+    """Text without its case, spacing or punctuation. "Cover %" stays apart from "Cover"."""
+    return re.sub(r"[^\w%]+|_", "", unicodedata.normalize("NFKC", str(text)).casefold())
 
 
 def split_unit(header: str) -> tuple[str, str]:
@@ -36,8 +28,8 @@ def split_unit(header: str) -> tuple[str, str]:
     found = _BRACKETED.search(header) or _TRAILING.search(header.lower())
     if not found or not found.start():
         return header, ""
-    words = re.findall(r"%|[^\W_]+", found[1].lower())
-    unit = next((word for word in words if word in ("mm", "cm", "%")), found[1].strip().lower())
+    written = found[found.lastindex or 0].strip().lower()
+    unit = next((word for word in re.findall(r"%|[^\W\d_]+", written) if word in ("mm", "cm", "%")), written)
     return header[: found.start()], "%" if unit in ("pct", "percent") else unit
 
 
@@ -48,10 +40,14 @@ def identifier(header: str) -> str:
 
 
 class Vocabulary:
-    """The roles of one kind of table, each with the headers that stand for it, best first."""
+    """The roles of one kind of table, each with the headers that stand for it, best first.
 
-    def __init__(self, roles: Mapping[str, Iterable[str]], column: Pairs = None) -> None:
+    The roles among `counts` are numbers of fish, which a header such as "Codend (kg)" does not stand for.
+    """
+
+    def __init__(self, roles: Mapping[str, Iterable[str]], column: Pairs = None, counts: Iterable[str] = ()) -> None:
         self.roles = list(roles)
+        self._counts = set(counts)
         self._ranked: dict[str, tuple[int, str]] = {}
         for role, names in roles.items():
             for rank, name in enumerate([role, *names]):
@@ -69,11 +65,18 @@ class Vocabulary:
 
     def match(self, header: str) -> tuple[int, str] | None:
         """(rank, role). A header chosen by the user ranks before a role's own name, and that before a synonym."""
-        return self._ranked.get(key(header)) or self._ranked.get(key(split_unit(header)[0]))
+        bare, unit = split_unit(header)
+        found = self._ranked.get(key(header)) or self._ranked.get(key(bare))
+        if found and found[1] in self._counts and _NOT_COUNTED.fullmatch(unit):
+            return found if self.chosen.get(found[1], "").casefold() == header.casefold() else None
+        return found
 
     def ignores(self, header: str) -> bool:
         return not self.ignored.isdisjoint({key(header), key(identifier(header))})
 
+    def roles_in(self, cells: Iterable[str]) -> set[str]:
+        """The roles that these cells would name, as a header row."""
+        return {found[1] for cell in cells if 0 < len(cell) < 80 and (found := self.match(cell))}
+
     def score(self, cells: Iterable[str]) -> int:
-        """How many roles these cells would name, as a header row."""
-        return len({found[1] for cell in cells if 0 < len(cell) < 80 and (found := self.match(cell))})
+        return len(self.roles_in(cells))

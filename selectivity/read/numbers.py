@@ -6,12 +6,19 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from selectivity.core.arrays import Array
+
+NOT_CALCULATED = "#NOT CALCULATED"  # in place of a formula that was saved without its value
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "--", "–", "—", "."})
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _MAYBE_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?!\d)")
+_RANGE = re.compile(r"([\d.,]+) ?(?:[-–—] ?<?|to) ?([\d.,]+)")
+_INTERVAL = re.compile(r"[(\[]([\d.]+), ?([\d.]+)[)\]]")  # as cut() writes a class, in R and pandas
+_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[yij]|jun|jul|aug|sep|o[ck]t|nov|de[csz])\w*\.?"
+_DATE = re.compile(rf"\d+[-/.]\d+[-/.]\d+( [\d:]+)?|\d+[-/. ]+{_MONTH}([-/. ]+\d+)?|{_MONTH}[-/. ]+\d+", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
 
 
@@ -69,12 +76,39 @@ def is_number(text: str) -> bool:
         return False
 
 
+def values_of(texts: Iterable[str]) -> Array:
+    """A rough reading, to tell what a column is: NaN for whatever is no number."""
+    return np.array([parse(text, ".") if is_number(text) else np.nan for text in texts], float)
+
+
+def parse_ratio(text: str, mark: str | None) -> float:
+    """As parse, but also such as "1/4"."""
+    if found := re.fullmatch(r"([\d.,]+) ?[/⁄] ?([\d.,]+)", _tidy(text)):
+        part, whole = parse(found[1], mark), parse(found[2], mark)
+        if not whole > 0:
+            raise ValueError(text)
+        return part / whole
+    return parse(text, mark)
+
+
+def why_not(text: str) -> str:
+    """What to say of a cell that is no number."""
+    if _DATE.fullmatch(text):
+        return (
+            "is a date, not a number.\nA spreadsheet turns 10-11, 1/4 or 10.5 into one: format the column as text and "
+            "type it again."
+        )
+    if text == NOT_CALCULATED:
+        return "stands for a formula that has no value yet. Open the workbook in a spreadsheet and save it."
+    return "is not a number."
+
+
 def parse_class(text: str, mark: str | None) -> tuple[float, float]:
     """The ends of a class: (20, 21) for "20-21", (60, inf) for "60+", and (20, NaN) for "20"."""
     text = _tidy(text)
     if found := re.fullmatch(r"([\d.,]+) ?\+|(?:>=|≥|>) ?([\d.,]+)", text):
         return parse(found[1] or found[2], mark), np.inf
-    if found := re.fullmatch(r"([\d.,]+) ?(?:[-–—]|to) ?([\d.,]+)", text):
+    if found := _RANGE.fullmatch(text) or _INTERVAL.fullmatch(text):
         low, high = parse(found[1], mark), parse(found[2], mark)
         if not low < high:
             raise ValueError(text)

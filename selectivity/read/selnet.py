@@ -1,48 +1,97 @@
-"""SELNET haul files, whose last rows hold the subsampling and the covariates."""
+"""Values typed once for a whole table: the last rows of a SELNET haul file, and "Mesh: 120" above the headers."""
 
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from selectivity.core.errors import InputError
-from selectivity.read.haul_roles import FRACTION, MESH, RAISING, SIDES
-from selectivity.read.headers import identifier, key
-from selectivity.read.sheets import Column
+from selectivity.core.record import Record
+from selectivity.read.haul_roles import KINDS, SIDES, is_subsampling
+from selectivity.read.headers import Vocabulary, identifier
+from selectivity.read.sheets import Remark
 from selectivity.read.table import Table
 
-_KINDS = {key(word): kind for kind, words in (("fraction", FRACTION), ("raising", RAISING)) for word in words}
+_FIGURE = re.compile(r"[\d.,]+ ?(/ ?\d+|%|mm|cm|kg)?")
 
 
-def unfold_last_rows(table: Table) -> Table:
+def unfold_last_rows(table: Table, vocabulary: Vocabulary, record: Record) -> Table:
     """The table with each last row that starts with a word turned into columns. Other tables come back as they are."""
-    names = list(table.columns)
-    if names[0] != "length" or not set(names[1:]) <= set(SIDES):
+    sides = [name for name in table.columns if name in SIDES]
+    if "length" not in table or "haul" in table or not sides:
         return table
-    wordy = table.columns["length"].test(lambda text: text[:1].isalpha()) & ~table.blank("length")
-    size = len(table) - int(np.argmin(wordy[::-1]))
-    if size == len(table):
-        return table
-    body = table.take(np.arange(size))
-    columns, headers, fixed = dict(body.columns), dict(body.headers), {}
+    # "over 60" is a length class, and "Oct-11" was one.
+    wordy = table.columns["length"].test(lambda text: text[:1].isalpha() and not re.search(r"\b\d", text))
+    size = len(table) - int(np.argmin((wordy & ~table.blank("length"))[::-1]))
+    body = table if size == len(table) else table.take(np.arange(size))
     for index in range(size, len(table)):
-        word, *values = (table.columns[name].cell(index) for name in names)
-        given, place = [value for value in values if value], f"{table.name}, row {table.rows[index]}"
-        if kind := _KINDS.get(key(word)):
-            if len(given) != len(values):
-                raise InputError(f"{place}: {word} needs a value for each of the {len(values)} compartments.")
-            new = {
-                f"{side}_{kind}": (f"{table.headers[side]} ({word})", value) for side, value in zip(names[1:], given)
-            }
-        elif len(given) > 1:
+        word, *cells = (table.columns[name].cell(index) for name in ("length", *sides))
+        values, row = list(filter(None, cells)), int(table.rows[index])
+        name, place = _name(word, vocabulary), f"{table.name}, row {row}"
+        if vocabulary.ignores(word):
+            continue
+        if name in KINDS and len(values) != len(sides):
+            raise InputError(f"{place}: {word} needs a value for each of the {len(sides)} compartments.")
+        if name not in KINDS and len(values) > 1:
             raise InputError(
                 f"{place}, column {table.headers['length']}: {word!r} is not a length. A last row may be SAMPLING or "
                 "RAISING_FACTOR with a value for each compartment, or a covariate with one value."
             )
-        else:
-            new = {"mesh" if key(word) in map(key, MESH) else identifier(word): (word, "".join(given))}
-        for name, (header, value) in new.items():
-            if name in columns:
-                raise InputError(f"{place}: {word} is given twice.")
-            columns[name], headers[name] = Column(np.zeros(size, int), [value]), header
-            fixed[name] = int(table.rows[index])
-    return replace(body, columns=columns, headers=headers, row_of=fixed)
+        new = _columns(table, name, word, values or [""])
+        if any(each in body for each in new):
+            raise InputError(f"{place}: {word} is given twice.")
+        if not is_subsampling(name):
+            record.note(f"The last row {word} is read as a covariate of its haul.")
+        body = _with_values(body, new, row)
+    return body
+
+
+def unfold_titles(table: Table, vocabulary: Vocabulary, wanted: Collection[str], record: Record) -> Table:
+    """Take the subsampling, mesh, gear, species and wanted covariates from the titles, where no column has them."""
+    sides = [name for name in table.columns if name in SIDES]
+    subsampled = any(map(is_subsampling, table.columns))
+    for title in (remark for remark in table.remarks if remark.row < table.rows[0]):
+        for word, values in _labelled(title):
+            name = _name(word, vocabulary)
+            numeric = bool(_FIGURE.fullmatch(values[0]))
+            if is_subsampling(name):
+                usable = numeric and not subsampled
+            else:
+                usable = name in ("gear", "species", *wanted) if name != "mesh" else numeric
+            if usable and not vocabulary.ignores(word) and len(values) == (len(sides) if name in KINDS else 1):
+                new = _columns(table, name, word, values)
+                if not any(each in table for each in new):
+                    record.note(f"{word} is read from above the headers.")
+                    table = _with_values(table, new, title.row)
+    return table
+
+
+def _labelled(title: Remark) -> Iterator[tuple[str, list[str]]]:
+    """Each word of the row, with the numbers that follow it or else the one cell."""
+    cells = [part.strip() for cell in title.cells for part in re.split("[:=]", cell) if part.strip()]
+    for at, cell in enumerate(cells[:-1]):
+        if not _FIGURE.fullmatch(cell):
+            after = cells[at + 1 :]
+            count = next((n for n, text in enumerate(after) if not _FIGURE.fullmatch(text)), len(after))
+            yield cell, after[: count or 1]
+
+
+def _name(word: str, vocabulary: Vocabulary) -> str:
+    found = vocabulary.match(word)
+    return found[1] if found and (found[1] == "mesh" or is_subsampling(found[1])) else identifier(word)
+
+
+def _columns(table: Table, name: str, word: str, values: list[str]) -> dict[str, tuple[str, str]]:
+    """Name → header and value."""
+    if name not in KINDS:
+        return {name: (word, values[0])}
+    sides = (side for side in table.columns if side in SIDES)
+    return {f"{side}_{name}": (f"{table.headers[side]} {word}", value) for side, value in zip(sides, values)}
+
+
+def _with_values(table: Table, new: dict[str, tuple[str, str]], row: int) -> Table:
+    for name, (header, value) in new.items():
+        places = table.places | {name: [f"{table.name}, row {row}"]}
+        table = replace(table.with_constant(name, value, header), places=places)
+    return table

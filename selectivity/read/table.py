@@ -1,5 +1,6 @@
 """A table with named columns, whose cells can say where they came from."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
@@ -11,8 +12,9 @@ from selectivity.core.arrays import Array
 from selectivity.core.checks import MM_PER_UNIT, Pairs, listing, pairs, suggestion
 from selectivity.core.errors import InputError
 from selectivity.read import numbers
+from selectivity.read.columns import Column, Stored
 from selectivity.read.headers import identifier, key, split_unit
-from selectivity.read.sheets import Column, Stored
+from selectivity.read.sheets import Remark
 
 _MM = MM_PER_UNIT | {"m": 1000.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 _MM |= {f"{prefix}{ending}": mm for prefix, mm in (("milli", 1.0), ("centi", 10.0)) for ending in ("metres", "meters")}
@@ -29,7 +31,8 @@ class Table:
     rows: Array  # as a spreadsheet numbers them
     separator: str = ""
     named_by: str | None = None  # a column, such as species, that names the row in messages
-    row_of: dict[str, int] = field(default_factory=dict)  # for a column that was typed once, in a row of its own
+    places: dict[str, list[str]] = field(default_factory=dict)  # of each text, for a column typed outside the rows
+    remarks: tuple[Remark, ...] = ()  # the rows that were skipped, titles included
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -38,12 +41,15 @@ class Table:
         return name in self.columns
 
     def take(self, rows: Array) -> "Table":
-        columns = {name: Column(column.codes[rows], column.texts) for name, column in self.columns.items()}
+        columns = {name: column.take(rows) for name, column in self.columns.items()}
         return replace(self, columns=columns, rows=self.rows[rows])
 
-    def with_constant(self, name: str, text: str) -> "Table":
-        column = Column(np.zeros(len(self), int), [text])
-        return replace(self, columns=self.columns | {name: column}, headers=self.headers | {name: name})
+    def with_column(self, name: str, column: Column, header: str | None = None) -> "Table":
+        headers = self.headers | {name: header or self.headers.get(name, name)}
+        return replace(self, columns=self.columns | {name: column}, headers=headers)
+
+    def with_constant(self, name: str, text: str, header: str | None = None) -> "Table":
+        return self.with_column(name, Column.constant(text, len(self)), header)
 
     def distinct(self) -> tuple["Table", Array]:
         """The first of each set of identical rows, and how many there were."""
@@ -55,14 +61,16 @@ class Table:
             combined += column.codes
             size *= len(column.texts)
         index, found = pd.factorize(combined)
-        first = np.empty(len(found), np.int64)
-        first[index[::-1]] = np.arange(len(index))[::-1]
+        # Sets are numbered as they first appear, so a row is a first where the highest number so far rises.
+        first = np.searchsorted(np.maximum.accumulate(index), np.arange(len(found)))
         return self.take(first), np.bincount(index)
 
     def place(self, index: int, name: str) -> str:
         label = self.columns[self.named_by].cell(index) if self.named_by in self.columns else ""
-        row = f"row {self.row_of.get(name, self.rows[index])}" + (f" ({label})" if label else "")
-        return f"{self.name}, {row}, column {self.headers.get(name, name)}"
+        row = f"{self.name}, row {self.rows[index]}" + (f" ({label})" if label else "")
+        if name in self.places:
+            row = self.places[name][self.columns[name].codes[index]]
+        return f"{row}, column {self.headers.get(name, name)}"
 
     def refuse(self, name: str, wrong: Array, problem: str) -> None:
         """Raise for the first wrong row, if any: "FILE, row 4, column C: VALUE <problem>"."""
@@ -85,9 +93,12 @@ class Table:
 
     def find(self, name: str, option: str) -> str:
         """The column that a user means by this name."""
-        for own, header in self.headers.items():
-            if key(name) in (key(own), key(header), key(identifier(header))):
-                return own
+        exact = [own for own, header in self.headers.items() if key(name) in (key(own), key(header))]
+        found = exact[:1] or [own for own, header in self.headers.items() if key(name) == key(identifier(header))]
+        if len(found) > 1:
+            raise InputError(f"{option}: in {self.name}, {name!r} could be {' or '.join(found)}. Say which.")
+        if found:
+            return found[0]
         raise InputError(f"{option}: {self.name} has no column {name!r}. {suggestion(name, self.columns)}")
 
     def blank(self, name: str) -> Array:
@@ -98,11 +109,7 @@ class Table:
         return np.array([str(text) for text in column.texts], object)[column.codes]
 
     def is_numeric(self, name: str) -> bool:
-        return (
-            not self.columns[name]
-            .test(lambda text: text.lower() not in numbers.BLANKS and not numbers.is_number(text))
-            .any()
-        )
+        return bool((self.blank(name) | self.columns[name].test(numbers.is_number)).all())
 
     def numbers(
         self,
@@ -112,13 +119,17 @@ class Table:
         above: float = -np.inf,
         least: float = -np.inf,
         most: float = np.inf,
+        ratios: bool = False,
     ) -> Array:
-        """A column's numbers. Blank cells, or a missing column, take the value `blank`; without one they are errors."""
+        """A column's numbers. Blank cells, or a missing column, take the value `blank`; without one they are errors.
+
+        With `ratios`, a cell may be such as 1/4.
+        """
         if name not in self and blank is not None:
             return np.full(len(self), blank)
-        values = self._parsed(name, numbers.parse, np.nan)
+        values = self._parsed(name, numbers.parse_ratio if ratios else numbers.parse, np.nan)
         if self.unit(name) == "%":
-            values = np.where(self.columns[name].test(lambda text: text.endswith("%")), values, values / 100)
+            values = self._from_percentages(name, values)
         self.refuse(name, values <= above, f"must be above {above:g}.")
         self.refuse(name, values < least, "is negative." if least == 0 else f"must be {least:g} or more.")
         self.refuse(name, values > most, f"must be {most:g} or less.")
@@ -139,6 +150,9 @@ class Table:
         low, high = self.classes(name)
         closed = np.isfinite(high)
         last = (high - low)[closed][low[closed].argmax()] if closed.any() else 0.0
+        typed = np.unique(low[np.isnan(high)])[-2:]
+        if np.isinf(high).any() and len(typed) == 2 and np.isclose(low.max() - typed[1], (typed[1] - typed[0]) / 2):
+            last = typed[1] - typed[0]  # 58.5, 59.5, 60+
         return low + np.select([closed, np.isinf(high)], [high - low, last], 0.0) / 2
 
     def unit(self, name: str) -> str:
@@ -157,9 +171,20 @@ class Table:
             )
         kept = np.ones(len(self), bool)
         for name, values in wanted.items():
-            targets = set(map(same_value, values))
-            kept &= self.columns[name].test(lambda text, targets=targets: same_value(text) in targets)
+            kept &= self._is_among(name, set(map(same_value, values)))
         return self.take(kept)
+
+    def _is_among(self, name: str, targets: set[str]) -> Array:
+        return self.columns[name].test(lambda text: same_value(text) in targets)
+
+    def _from_percentages(self, name: str, values: Array) -> Array:
+        """A workbook shows 50% and stores 0.5, so under a header with % a column of such values could be either."""
+        column = self.columns[name]
+        bare = ~column.test(lambda text: text.endswith("%") or "/" in text)
+        if not (numbers.values_of(column.texts) > 1).any():
+            advice = "If they are fractions, take the % out of the header; if not, type them as text, such as 0.5%."
+            self.refuse(name, bare & (values > 0), f"is under a header with %, but no value is above 1.\n{advice}")
+        return np.where(bare, values / 100, values)
 
     def _parsed(self, name: str, parser: Callable[[str, str | None], Any], unused: Any) -> Array:
         self.require(name)
@@ -175,7 +200,7 @@ class Table:
                     "could have a decimal mark or a thousands separator. Save it without thousands separators."
                 )
             except ValueError:
-                faults[code] = "is not a number."
+                faults[code] = numbers.why_not(text)
         if faults:
             wrong = np.isin(column.codes, list(faults))
             self.refuse(name, wrong, faults[column.codes[wrong.argmax()]])
@@ -189,8 +214,8 @@ class Table:
             if not numbers.looks_grouped(text):
                 return "."
             if not found:
-                everywhere = (text for column in self.columns.values() for text in column.texts)
-                found.append(numbers.decimal_marks(self.columns[name].texts) or numbers.decimal_marks(everywhere))
+                others = [column for column in self.columns.values() if not column.deferred]
+                found.append(_decimal_marks([self.columns[name]]) or _decimal_marks(others))
             if len(found[0]) == 1:
                 return next(iter(found[0]))
             return "." if "." in text and self.separator != ";" else None
@@ -198,7 +223,12 @@ class Table:
         return mark
 
 
+def _decimal_marks(columns: list[Column]) -> set[str]:
+    """A number that a workbook stored says nothing of how its user types."""
+    return numbers.decimal_marks(text for column in columns for text in column.texts if not isinstance(text, Stored))
+
+
 def same_value(value: object) -> str:
     """A form in which 120, "120.0" and "120,0" are equal, and so are "Day" and "day"."""
-    text = " ".join(str(value).split())
+    text = unicodedata.normalize("NFC", " ".join(str(value).split()))
     return repr(numbers.parse(text, ".")) if numbers.is_number(text) else text.casefold()

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,18 +14,21 @@ from selectivity.core.arrays import Array
 from selectivity.core.checks import MAX_ROWS, listing, within_limit
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.headers import Vocabulary, identifier, key
-from selectivity.read.numbers import BLANKS, is_number, parse
-from selectivity.read.sheets import WHITESPACE, Column, Sheet, file_sheets, frame_sheet
+from selectivity.read.delimited import text_sheets
+from selectivity.read.headers import Vocabulary, identifier, split_unit
+from selectivity.read.rows import data_rows
+from selectivity.read.sheets import Sheet, frame_sheet
 from selectivity.read.table import Table
-from selectivity.read.text import check_size
+from selectivity.read.text import check_size, decode, read_bytes
+from selectivity.read.workbooks import SIGNATURES, workbook_sheets
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 Sources: TypeAlias = "Source | Sequence[Source]"
 
 _ENDINGS = {".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods"}
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totalt|totale|sum|summe|suma|i alt)( ?[:(].*)?|.+ total", re.IGNORECASE)
-_SUMMARY_SHEET = re.compile(r"totals?|sum|summary|all|all hauls|pooled|combined", re.IGNORECASE)
+_SUMMARY_SHEET = re.compile(
+    r"(totals?|sum|summary|all|pooled|combined)(( of)?( all)? (hauls|tows|data))?", re.IGNORECASE
+)
 
 
 def read_table(source: Source, vocabulary: Vocabulary, record: Record, what: str = "DataFrame") -> Table:
@@ -36,28 +40,59 @@ def read_table(source: Source, vocabulary: Vocabulary, record: Record, what: str
 
 
 def read_tables(sources: Sources, vocabulary: Vocabulary, record: Record, what: str = "DataFrame") -> list[Table]:
-    """A table for each DataFrame, file or sheet. Where there are several, those of notes or totals are left out."""
-    items = list(sources) if isinstance(sources, list | tuple) else [sources]
+    """A table for each DataFrame, file or sheet that holds data."""
+    sheets = data_sheets(read_sheets(sources, vocabulary, record, what), vocabulary, record)
+    return [as_table(sheet, vocabulary, record) for sheet in sheets]
+
+
+def data_sheets(sheets: list[Sheet], vocabulary: Vocabulary, record: Record) -> list[Sheet]:
+    """Where there are several sheets, those of notes or totals are left out."""
+    if len(sheets) > 1:
+        data = [sheet for sheet in sheets if vocabulary.score(sheet.headers) > 1 and _has_figures(sheet)]
+        data = [sheet for sheet in data if not _SUMMARY_SHEET.fullmatch(sheet.label.strip())] or data
+        data = data or [max(sheets, key=lambda sheet: (_has_figures(sheet), vocabulary.score(sheet.headers)))]
+        for sheet in sheets:
+            if not any(sheet is kept for kept in data):
+                record.warn(f"{sheet.name} was left out: it looks like notes, a summary or an empty form, not data.")
+        return data
+    return sheets
+
+
+def read_sheets(sources: Sources, vocabulary: Vocabulary, record: Record, what: str = "DataFrame") -> list[Sheet]:
+    single = isinstance(sources, str | bytes | pd.DataFrame | pd.Series | Mapping) or hasattr(sources, "read")
+    items = list(sources) if isinstance(sources, Iterable) and not single else [sources]
     frames = [item for item in items if isinstance(item, pd.DataFrame)]
     sheets = [frame_sheet(item, f"{what} {n}" if len(frames) > 1 else what, record) for n, item in enumerate(frames, 1)]
     paths = [path for item in items if not isinstance(item, pd.DataFrame) for path in _files(item)]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"A file is named twice among {listing(paths)}; it would count twice.")
     if len(paths) > 1:
-        check_size(f"{len(paths)} files", sum(path.stat().st_size for path in paths if path.is_file()))
+        check_size(f"{len(paths)} files", sum(os.path.getsize(path) for path in paths if os.path.isfile(path)))
+    rows = sum(map(len, sheets))
     for path in paths:
-        sheets += file_sheets(path, vocabulary, record)
-        within_limit("Rows of input", sum(len(sheet.columns[0].codes) for sheet in sheets if sheet.columns), MAX_ROWS)
+        found = _file_sheets(path, vocabulary, record)
+        sheets, rows = sheets + found, rows + sum(map(len, found))
+        within_limit("Rows of input", rows, MAX_ROWS)
+    within_limit("Rows of input", rows, MAX_ROWS)
     if not sheets:
         raise InputError("No file or DataFrame was given.")
-    if len(sheets) > 1:
-        data = [sheet for sheet in sheets if vocabulary.score(sheet.headers) > 1]
-        data = [sheet for sheet in data if not _SUMMARY_SHEET.fullmatch(sheet.label.strip())] or data or sheets[:1]
-        for sheet in sheets:
-            if not any(sheet is kept for kept in data):
-                record.warn(f"{sheet.name} was left out: it looks like notes or a summary, not data.")
-        sheets = data
-    return [_table(sheet, vocabulary, record) for sheet in sheets]
+    return sheets
+
+
+def _file_sheets(path: Path, vocabulary: Vocabulary, record: Record) -> list[Sheet]:
+    """The file's content, not its ending, says whether it is a workbook."""
+    data = read_bytes(path, record)
+    if data.startswith(SIGNATURES):
+        sheets = list(workbook_sheets(path, data, vocabulary, record))
+    else:
+        sheets = list(text_sheets(path, decode(data, path, record), vocabulary))
+    if not sheets:
+        raise InputError(f"{path} is empty.")
+    return [replace(sheets[0], label=path.stem)] if len(sheets) == 1 else sheets
+
+
+def _has_figures(sheet: Sheet) -> bool:
+    return any(column.says(lambda text: text[:1].isdigit()).any() for column in sheet.columns)
 
 
 def _files(source: object) -> list[Path]:
@@ -79,93 +114,50 @@ def natural_order(text: str) -> list[object]:
     ]
 
 
-def _table(sheet: Sheet, vocabulary: Vocabulary, record: Record) -> Table:
-    size = len(sheet.columns[0].codes) if sheet.columns else 0
-    rows = np.arange(size) + sheet.first_row
-    filled = [column.test(bool) for column in sheet.columns]
-    kept = _data_rows(sheet, filled, rows, record)
-    for column, used in list(zip(sheet.columns, filled))[len(sheet.headers) :]:
-        if (used & kept).any():
-            index = int((used & kept).argmax())
-            raise InputError(
-                f"{sheet.name}, row {rows[index]}: there are more cells than headers, from {column.cell(index)!r} on.\n"
-                "A decimal comma in a comma-separated file does this, and so does a header that is missing."
-            )
-    names = _names(sheet, vocabulary)
-    columns = {name: sheet.columns[at] for at, name in names.items()}
-    headers = {name: sheet.headers[at] for at, name in names.items()}
-    table = Table(sheet.name, sheet.label, columns, headers, rows, sheet.separator)
-    if sheet.separator == WHITESPACE and len(sheet.headers) > 1:
-        short = kept & ~filled[len(sheet.headers) - 1] & sheet.columns[0].test(is_number)
-        if short.any():
-            raise InputError(
-                f"{sheet.name}, row {rows[short.argmax()]}: a cell is missing, and spaces cannot show which. Type its 0."
-            )
+def as_table(sheet: Sheet, vocabulary: Vocabulary, record: Record) -> Table:
+    kept, remarks = data_rows(sheet, record)
     if not kept.any():
         raise InputError(f"{sheet.name}: there are no rows of data under the headers ({listing(sheet.headers)}).")
+    _mention_unread(sheet, kept, record)
+    names = _names(sheet, vocabulary)
+    columns = {name: sheet.columns[at] for at, name in names.items()}
+    headers = {name: " ".join(sheet.headers[at].split()) for at, name in names.items()}
+    rows = np.arange(sheet.first_row, sheet.first_row + len(sheet), dtype=np.int32)
+    table = Table(sheet.name, sheet.label, columns, headers, rows, sheet.separator, remarks=sheet.titles + remarks)
     return table if kept.all() else table.take(kept)
+
+
+def _mention_unread(sheet: Sheet, kept: Array, record: Record) -> None:
+    # A first column without a header holds the row numbers that R and pandas write.
+    for at, (header, column) in list(enumerate(zip(sheet.headers, sheet.columns), 1))[1:]:
+        if not header and (column.filled() & kept).any():
+            record.warn(f"{sheet.name}: column {at} has no header, and was left out.")
+    numbered = [
+        title.row for title in sheet.titles if len(title.cells) > 1 and all(c[0].isdigit() for c in title.cells)
+    ]
+    if len(numbered) > 2:
+        record.warn(f"{sheet.name}: the numbers in row {listing(numbered)} are above the headers, and were left out.")
 
 
 def _names(sheet: Sheet, vocabulary: Vocabulary) -> dict[int, str]:
     """The name of each column that has a header, by position."""
     headers = {at: header for at, header in enumerate(sheet.headers) if header and not vocabulary.ignores(header)}
     matches = {at: vocabulary.match(header) for at, header in headers.items()}
-    names: dict[int, str] = {}
+    bare = [identifier(header) for header in headers.values()]
+    names: dict[str, int] = {}
     for at, header in headers.items():
         match, name = matches[at], identifier(header)
-        rivals = [other for other in matches.values() if match and other and other[1] == match[1]]
-        if match and match == min(rivals):
+        if match and match == min(other for other in matches.values() if other and other[1] == match[1]):
             name = match[1]
+        elif bare.count(name) > 1 and split_unit(header)[1]:
+            name = identifier(header.replace("%", " pct") + "_")  # "Catch (kg)" and "Catch (baskets)" keep their units
         elif name in vocabulary.roles:
             name += "_unused"
-        for earlier in (position for position, taken in names.items() if taken == name):
+        if name in names:
+            choose = f", or choose with --column {name}=HEADER" if name in vocabulary.roles else ""
             raise InputError(
-                f"{sheet.name}: the columns {headers[earlier]!r} and {header!r} both stand for {name}.\n"
-                f"Rename one, or choose with --column {name}=HEADER."
+                f"{sheet.name}: the columns {headers[names[name]]!r} and {header!r} both stand for {name}.\n"
+                f"Rename one{choose}."
             )
-        names[at] = name
-    return names
-
-
-def _data_rows(sheet: Sheet, filled: list[Array], rows: Array, record: Record) -> Array:
-    """All rows but empty ones, repeated headers, comments, totals and footnotes."""
-    if not filled:
-        return np.zeros(0, bool)
-    cells = np.sum(filled, 0, dtype=np.int16)
-    kept = cells > 0
-    pairs = list(zip(sheet.columns, sheet.headers))
-    echoes = [
-        column.test(lambda text, own=key(header): text[:1].isalpha() and key(text) == own) for column, header in pairs
-    ]
-    kept &= np.sum(echoes, 0, dtype=np.int16) < 2
-    skipped = sheet.columns[0].test(lambda text: text.startswith("#") and not re.fullmatch(r"#\w+|#N/A", text))
-    for column, used in zip(sheet.columns, filled):
-        total = column.test(lambda text: bool(_TOTAL.fullmatch(text)))
-        if (
-            total.sum() <= used.sum() / 2 or used.sum() == 1
-        ):  # a column full of "total" is a label, such as a length type
-            skipped |= total
-    if len(sheet.headers) > 1:
-        for index in np.flatnonzero(kept & ~skipped)[::-1][:20]:
-            words = [column.cell(index) for column in sheet.columns if column.cell(index)]
-            if len(words) == 1 and not is_number(words[0]) and re.search(r"[ :]", words[0]):
-                skipped[index] = True
-            elif not _is_unlabelled_total(sheet.columns, index, kept & ~skipped):
-                break
-            else:
-                skipped[index] = True
-    if (kept & skipped).any():
-        record.note(f"{sheet.name}: skipped as totals or remarks: row {listing(rows[kept & skipped])}.")
-    return kept & ~skipped
-
-
-def _is_unlabelled_total(columns: list[Column], index: int, kept: Array) -> bool:
-    """Whether the row starts with a blank cell, and each of its others is the sum of the column above."""
-    numbered = [column for column in columns if column.cell(index).lower() not in BLANKS]
-    if columns[0].cell(index) or not numbered or kept.sum() < 4:
-        return False
-    for column in numbered:
-        values = np.array([parse(text, ".") if is_number(text) else 0.0 for text in column.texts])[column.codes]
-        if values[index] == 0 or not np.isclose(values[kept].sum(), 2 * values[index]):
-            return False
-    return True
+        names[name] = at
+    return {at: name for name, at in names.items()}

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 from pathlib import Path
 
 from selectivity.core.checks import MAX_BYTES
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")  # a byte that is not UTF-8
 
 
 def check_size(name: object, size: int) -> None:
@@ -25,7 +27,10 @@ def read_bytes(path: Path, record: Record) -> bytes:
     """The file's content, entered in the record."""
     try:
         check_size(path, path.stat().st_size)
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            # A pipe does not say how much it holds.
+            data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
+        check_size(path, len(data))
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except OSError as error:
@@ -43,13 +48,32 @@ def decode(data: bytes, name: object, record: Record) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        encoding = _code_page(data)
-        text = data.decode(encoding, "replace")
+        text, encoding = _legacy(data, encoding)
         record.note(f"{name} is not UTF-8 and was read as {encoding}; this affects only letters outside A–Z.")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file or a workbook. Save it as CSV or xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name}, line {line}: there is a NUL character, so this is no text file or workbook, or it is damaged. "
+            "Save it as CSV or xlsx."
+        )
     return text
+
+
+def _legacy(data: bytes, marked: str) -> tuple[str, str]:
+    """The text of a file that its encoding does not fit, and the encoding used instead."""
+    if marked != "utf-8":
+        return data.decode(marked, "replace"), marked
+    text = data.decode("utf-8", "surrogateescape")
+    letters = re.findall(r"[^\0-\x7f]", text[:1_000_000])
+    if len(_STRAY.findall("".join(letters))) <= len(letters) / 4:
+        return _STRAY.sub(_as_cp1252, text), "UTF-8 with some letters in cp1252"
+    encoding = _code_page(data)
+    return data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace"), encoding
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _code_page(data: bytes) -> str:
