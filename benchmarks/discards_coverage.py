@@ -3,7 +3,7 @@
 python benchmarks/discards_coverage.py [RUNS] [METHOD ...]
 
 Each run samples trips at random from two areas of 3000 and 2000 trips. `spread` is the standard deviation of the log
-of a trip's small fish. With 500 runs, a coverage has a standard error of about 1 point.
+of a trip's small fish. With 300 runs, a coverage has a standard error of 1 to 2 points.
 """
 
 import sys
@@ -15,7 +15,7 @@ from simulated_catches import LENGTH, OPTIONS, landings, samples, truth, two_are
 
 import linkage
 
-CASES = ((3, 0.6), (10, 0.6), (30, 0.6), (10, 1.2), (30, 1.2))  # trips an area, spread
+CASES = ((3, 0.6), (10, 0.6), (10, 1.2), (30, 1.2))  # trips an area, spread
 
 
 def true_l50(areas):
@@ -49,4 +49,4 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", linkage.SelectivityWarning)
     for method in sys.argv[2:] or OPTIONS:
         for trips, spread in CASES:
-            study(method, trips, spread, int(sys.argv[1]) if len(sys.argv) > 1 else 500)
+            study(method, trips, spread, int(sys.argv[1]) if len(sys.argv) > 1 else 300)

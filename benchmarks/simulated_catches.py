@@ -21,16 +21,13 @@ LANDING_SIZE, ABOVE = 30, 40
 GEAR, SURVEY_GEAR, SORTING = (26.0, 28.5), (14.0, 15.5), (31.0, 32.5)  # L50 and L75
 
 # What each method needs besides its tables
+_SIZES = {"landing_size": LANDING_SIZE, "weight_b": WEIGHT_B}
+_GEARS = {"gear": {"l50": GEAR[0], "l75": GEAR[1]}, "survey_gear": {"l50": SURVEY_GEAR[0], "l75": SURVEY_GEAR[1]}}
 OPTIONS = {
     "logbook": {},
-    "observer": {"landing_size": LANDING_SIZE},
-    "difference": {"landing_size": LANDING_SIZE, "above": ABOVE},
-    "survey": {
-        "landing_size": LANDING_SIZE,
-        "above": ABOVE,
-        "gear": {"l50": GEAR[0], "l75": GEAR[1]},
-        "survey_gear": {"l50": SURVEY_GEAR[0], "l75": SURVEY_GEAR[1]},
-    },
+    "observer": _SIZES,
+    "difference": _SIZES | {"above": ABOVE},
+    "survey": _SIZES | {"above": ABOVE} | _GEARS,
 }
 
 

@@ -21,7 +21,7 @@ QUANTITIES = (*PARTS, "catch", "ratio")
 MOST_WITHOUT_VARIANCE = 0.05
 _KEPT_AGAINST_DISCARDED = Family(CURVES["logistic"], paired=False, scale="linear")
 _KEPT_AGAINST_CAUGHT = Family(CURVES["logistic"], paired=True, scale="linear", split=0.5)
-_CHUNK = 1_000_000  # replicates × values at once
+_CHUNK = 5_000_000  # replicates × values at once
 
 
 @dataclass(frozen=True)

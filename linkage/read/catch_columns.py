@@ -1,6 +1,7 @@
 """What the tables of catches and of discard samples share: sizes, weights, and rows that belong together."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -106,9 +107,9 @@ def _multiple(table: Table, name: str, record: Record) -> float:
 
 
 def labels(table: Table, name: str) -> Array:
-    """A column's cells, in a form in which "Trawl" is "trawl" and "1.0" is "1"."""
+    """A column's cells, in a form in which "Trawl" is "trawl" and "1.0" is "1", however an accent was typed."""
     column = table.columns[name]
-    return np.array([same_value(text) for text in column.texts], object)[column.codes]
+    return np.array([same_value(unicodedata.normalize("NFKC", text)) for text in column.texts], object)[column.codes]
 
 
 def group_rows(size: int, keys: Iterable[Array]) -> tuple[Array, Array]:

@@ -56,7 +56,9 @@ def raise_subsamples(
         measured = _measured_weight(table, sample, first, total, predicted, count, record)
         number = count * _ratio_or_zero(total, measured)[sample]
     if np.isnan(weight.a):
-        record.note(f"Within a sample, weight was shared among the lengths in proportion to length^{weight.b:g}.")
+        record.note(
+            f"The weight of a fish was taken as proportional to length^{weight.b:g}, and scaled to total_weight."
+        )
     weights = number * relative * _ratio_or_zero(total, np.bincount(sample, number * relative))[sample]
     factor = _to_all_hauls(table, count, total, sample, part[first], record)[part]
     return number * factor, weights * factor
@@ -85,7 +87,7 @@ def _to_all_hauls(
     table.refuse(
         "total_weight",
         unmeasured[sample],
-        "has no measured fish of its kind in the trip. Measure some, or leave the trip out.",
+        "has no measured fish of its kind in the trip. Check the spelling of its trip and stratum, or leave the trip out.",
     )
     if (weighed > measured).any():
         record.note("Hauls that were weighed but not measured were given the lengths of their trip's other hauls.")

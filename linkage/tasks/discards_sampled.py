@@ -156,6 +156,9 @@ def _check_trips(raising: Raising, record: Record) -> None:
             f"Few or none of the sampled trips discarded any fish for {_named(raising, rare)}. Other trips may discard"
             " more than the interval allows."
         )
+    if not varies.any():
+        return
+    record.note("Trips were sampled at random. If rare trips discard most of the fish, the intervals are too narrow.")
     if raising.strata.landings is None:
         record.note("The intervals show what other trips with the same landings might have discarded.")
     elif (varies & (raising.factor < 4)).any():
