@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
 from typing import Any, TypeVar
 
-from linkage.data.values import is_path, number_or_steps, part, relative
+from linkage.data.values import is_path, number_or_steps, part, refuse_quoted, relative
 from selectivity.core import checks
 from selectivity.core.errors import InputError
 
@@ -42,6 +42,7 @@ def checked(place: str, key: str, value: Any) -> Any:
     """The value of one key of a stock or a fleet, in its standard form."""
     name = f"{place}: {key}"
     if key in _BOUNDS:
+        refuse_quoted(name, value)
         return checks.number(name, value, **_BOUNDS[key])
     if key in _DIRECTIONS:
         if value is False:

@@ -68,6 +68,11 @@ def relative(value: object) -> Change | None:
     return Change(text, factor=1 + amount / 100) if found[3] else Change(text, step=amount)
 
 
+def refuse_quoted(name: str, given: object) -> None:
+    if isinstance(given, str) and (relative(given) or re.fullmatch(r"[\d.,\s]*", given)):
+        raise InputError(f"{name}: {given!r} is in quotes. Write a number without them, with a decimal point.")
+
+
 def part(name: str, given: Any, direction: int = 0) -> Part:
     """A curve part from {l50, l75} or a pair. With a direction of 1 it must rise, and with −1 descend."""
     if isinstance(given, Mapping):
@@ -87,8 +92,7 @@ def part(name: str, given: Any, direction: int = 0) -> Part:
 def number_or_steps(name: str, given: Any, most: float) -> Any:
     """A number that is not negative, a table of such by age or length, or the path of a table still to be read."""
     if is_path(given):
-        if relative(given) or re.fullmatch(r"[\d.,\s]*", str(given)):
-            raise InputError(f"{name}: {given!r} is in quotes. Write a number without them, with a decimal point.")
+        refuse_quoted(name, given)
         return given
     if isinstance(given, Steps):
         given = {given.by: given.bounds, "value": given.values}

@@ -13,8 +13,8 @@ from linkage.model.mesh_search import Minima, search
 from selectivity.core.arrays import Array, square_root
 from selectivity.model.uncertainty import t_quantile
 
-# No landings are known better than this, relative to their size, when deciding whether an unknown is only bounded.
-_LEAST_NOISE = 0.005
+# When deciding whether an unknown is only bounded, no group is known better than these shares of itself and its fleet.
+_LEAST_OF_GROUP, _LEAST_OF_FLEET = 0.005, 1e-5
 _STEP = 1e-6
 
 
@@ -112,7 +112,8 @@ def fit_landings(problem: Problem, level: float) -> MeshFit:
 
     # Without a measure of noise there is no interval, but a bound can still be told from an estimate.
     known = np.nan_to_num(noise.covariance)
-    lacking = np.maximum((_LEAST_NOISE * np.maximum(fitted, 1e-3 * observed)) ** 2 - np.diag(known), 0)
+    least = np.maximum(_LEAST_OF_GROUP * fitted, _LEAST_OF_FLEET * (model.members @ observed) @ model.members)
+    lacking = np.maximum(least**2 - np.diag(known), 0)
     cautious = profile(known + np.diag(lacking))
     limits = cautious.limits()
     if lacking.any():

@@ -9,12 +9,14 @@ from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.text import read_text
 
+# Comments and text to pass over, then what may need mending: a path, a signed number, a word processor's space.
 _TOKEN = re.compile(
     r"""
       \#.* | '''[\s\S]*?''' | \"\"\"[\s\S]*?\"\"\" | '[^'\n]*'
     | \b(?:name|title)[ \t]*=[ \t]*"(?!"")(?:[^"\\\n]|\\.)*"
     | (?P<quoted> "[^"\n]*\\"(?=[ \t]*(?:[,\]}\#]|$)) | "(?:[^"\\\n]|\\.)*" )
-    | \b(?P<key>\w+)[ \t]*=[ \t]*(?P<signed>\+[\d.]+%?|-[\d.]+%)
+    | \b(?P<key>\w+)\s*=\s*(?P<signed>\+[\d.]+%?|-[\d.]+%)
+    | (?P<space>[\u00a0\u2009\u202f])
     """,
     re.VERBOSE | re.MULTILINE,
 )
@@ -35,7 +37,7 @@ def read_toml(path: Path, record: Record) -> dict[str, Any]:
         # A backslash that escapes nothing a path could hold is a Windows separator, and then so are the others.
         if found["quoted"] and "\\" in _ESCAPE.sub("", found[0]):
             return found[0].replace("\\", "\\\\")
-        return found[0]
+        return " " if found["space"] else found[0]
 
     try:
         return tomllib.loads(_TOKEN.sub(mend, text))

@@ -179,7 +179,8 @@ def _minima(fit: MeshFit, estimates: pd.DataFrame) -> pd.DataFrame:
     # An end of the search range is no estimate.
     low, high = fit.model.bounds
     values[(fit.minima.points <= low) | (fit.minima.points >= high)] = np.nan
-    values[0, fit.bounded] = np.nan
+    if not fit.rivals[1:].any():  # with rivals, where each lies is the news
+        values[0, fit.bounded] = np.nan
     each = np.ones(values.shape[1], bool)
     return _by_fleet(
         estimates,

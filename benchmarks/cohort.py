@@ -1,0 +1,84 @@
+"""The accuracy and speed of the cohort model, against solve_ivp: python benchmarks/cohort.py
+
+The timed baselines use LSODA with a tolerance of 1e-6, which gives about the 0.01% that is asked of the model.
+"""
+
+import sys
+import tracemalloc
+import warnings
+
+import numpy as np
+from scipy.optimize import least_squares
+from timing import ROOT, faster, seconds, within
+
+import linkage
+
+sys.path.append(str(ROOT / "tests"))
+import cohort_ode
+from fisheries import HADDOCK, HOYDAL, random_fishery
+
+TOLERANCE, DRAWS, TIMED_DRAWS = 1e-6, 1000, 50
+GEAR = linkage.Selection(2.9, 1.065, covariance=np.diag([0.035, 0.002]) ** 2)
+FITTED = HADDOCK.changed(trawl={"sel": None, "fac": None, "selection": GEAR})
+STUDY = FITTED.study(scenarios=[linkage.Scenario("+20", fleet={"trawl": {"mesh": "+20"}})])
+
+
+def accuracy(count=100):
+    """Each fleet's yearly landings after a mesh change, in random fisheries whose first fleet has a FAC of 1.01."""
+    worst = 0
+    for seed in range(count):
+        before = random_fishery(seed).changed(fleet1={"fac": 1.01})
+        change = {"fleet1": {"mesh": 1.2 * before.meshes[0]}}
+        expected = cohort_ode.forecast(before.state, before.changed(**change).state, 15)
+        years = linkage.forecast(before.study(scenarios=[linkage.Scenario("new", fleet=change)])).years
+        for column, quantity in enumerate(("landed_number", "landed_weight")):
+            found = years["value"][years["quantity"] == quantity].to_numpy().reshape(-1, 16)[:-1].T
+            worst = max(worst, np.abs(found / expected[:, column:-2:5] - 1).max())
+    print(f"Largest relative error in the landings of {count} fisheries: {worst:.1e} (at most 1e-4)")
+
+
+def step_1():
+    numbers = HOYDAL.numbers()
+    study = HOYDAL.study(numbers)
+
+    def residuals(meshes):
+        tried = HOYDAL.changed(**{name: {"mesh": mesh} for name, mesh in zip(HOYDAL.fleets, meshes)})
+        found = cohort_ode.landings(*tried.state, tried.bounds, tolerance=TOLERANCE)
+        return (found / found.sum() - numbers / numbers.sum()).ravel()
+
+    def baseline():
+        # One descent from the paper's start of 50 mm, with no search for other minima and no intervals.
+        return least_squares(residuals, [50.0] * 4, diff_step=1e-3, bounds=(1, 500)).x
+
+    assert np.allclose(baseline(), HOYDAL.meshes, rtol=1e-3)
+    faster("STEP 1, four fleets", seconds(lambda: linkage.effective_mesh(study)), seconds(baseline, 3), 20)
+
+
+def step_2():
+    def baseline():
+        for sel, fac in np.random.default_rng(1).multivariate_normal([2.9, 1.065], GEAR.covariance, TIMED_DRAWS):
+            before = HADDOCK.changed(trawl={"sel": float(sel), "fac": float(fac)})
+            cohort_ode.forecast(before.state, before.changed(trawl={"mesh": 135}).state, 15, TOLERANCE)
+
+    ours = seconds(lambda: linkage.forecast(STUDY, draws=DRAWS))
+    faster(
+        f"Forecast, {DRAWS} draws (baseline from {TIMED_DRAWS})", ours, seconds(baseline, 3) * DRAWS / TIMED_DRAWS, 100
+    )
+
+
+def memory():
+    def peak(draws):
+        tracemalloc.start()
+        linkage.forecast(STUDY, draws=draws)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most / 1e6
+
+    within("Peak memory of 200,000 draws against 50,000", peak(200_000), peak(50_000), 2, "MB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", linkage.SelectivityWarning)
+    for part in (accuracy, step_1, step_2, memory):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
