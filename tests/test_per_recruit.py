@@ -1,5 +1,7 @@
 """The three methods of yield per recruit, against an ODE solver and the formulas as printed."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,7 +39,7 @@ def solved(fish, f, retention, grades=((0, 1),)):
 
     starts = sorted({0, size, *(start for start, _ in grades)})
     ages, state = [*(-np.log1p(-start / linf) / k for start in starts), 40 / m], np.zeros(6)
-    for start, span in zip(starts, zip(ages, ages[1:])):
+    for start, span in zip(starts, pairwise(ages)):
         price = [price for first, price in ((0, 0), *grades) if first <= start][-1]
         options = {"rtol": 1e-9, "atol": 1e-18, "first_step": 1e-4, "max_step": 0.25 / m}
         state = solve_ivp(rates, span, state, "DOP853", args=(start >= size, price), **options).y[:, -1]

@@ -74,7 +74,8 @@ def test_an_interval_cut_off_by_the_grid_is_reported():
     ]
 
 
-def test_no_draws_give_no_interval():
-    result = yield_grid(TYPED, mesh="20:80:10", f=2, cv={"m": 0.2}, draws=0)
+@pytest.mark.parametrize("draws", [0, 1])
+def test_under_two_draws_give_no_interval(draws):
+    result = yield_grid(TYPED, mesh="20:80:10", f=2, cv={"m": 0.2}, draws=draws)
     assert result.refined["lower"].isna().all()
     assert "p_near_best" not in result.by_mesh

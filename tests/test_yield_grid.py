@@ -67,6 +67,13 @@ def test_the_eumetric_line_and_each_species_own_mesh():
     assert row["given_up"] == pytest.approx(1 - height(PAIR[1:], result.optimum["mesh"], 1) / -own.fun, rel=1e-4)
 
 
+def test_the_eumetric_line_stops_at_the_grids_edge():
+    result = yield_grid(MIX, mesh="32:44:2", f=[0.5, 2, 5], cv={"m": 0.01}, draws=2)
+    assert result.by_f["best_mesh"].tolist() == [32, 40, 44]
+    assert result.by_f[["refined_mesh", "lower", "upper"]].isna().all(axis=1).tolist() == [True, False, True]
+    assert "outside this range of meshes at F = 0.5, 5." in result.summary()
+
+
 def test_fmax_and_f01_meet_their_definitions():
     def slope(f):
         return np.diff(yield_grid(PAIR, mesh=30, f=[f, f + 1e-6]).yields)[0, 0] / 1e-6

@@ -57,12 +57,12 @@ def summit(f: Array, meshes: Array, heights: Array) -> Optimum:
 def subdivided(mesh: Array, step: float) -> Array:
     """These meshes and enough between them that none is more than `step`, as a share, above the one before."""
     counts = np.ceil(np.diff(np.log(mesh)) / np.log1p(step)).astype(int)
-    wide = np.flatnonzero(counts > 1)
-    return np.sort(np.concatenate([mesh, *(np.geomspace(*mesh[at : at + 2], counts[at] + 1)[1:-1] for at in wide)]))
+    between = [np.geomspace(mesh[at], mesh[at + 1], counts[at] + 1)[1:-1] for at in np.flatnonzero(counts > 1)]
+    return np.sort(np.concatenate([mesh, *between]))
 
 
 def eumetric(mix: Mix, mesh: Array, f: Array, yields: Array | None = None) -> tuple[Array, Array]:
-    """The best mesh at each F, anywhere within the range of meshes, and its yield. `yields` saves work on a fine grid."""
+    """The best mesh at each F, within the range of meshes, and its yield. `yields` saves work on a fine grid."""
     meshes = subdivided(mesh, _MESH_STEP)
     if yields is not None and len(meshes) == len(mesh):
         return ridge(mesh, yields)

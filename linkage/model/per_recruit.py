@@ -134,7 +134,7 @@ def _mature(species: Species, length: Array) -> Array:
 
 
 def _future_biomass(left: Array, z: Array) -> Array:
-    """∫ N (L/L∞)³ dτ for each fish now at 1 − L/L∞ = left: Beverton and Holt's sum, arranged so that nothing cancels."""
+    """∫ N (L/L∞)³ dτ for each fish now at 1 − L/L∞ = left: Beverton and Holt's sum, in which nothing cancels."""
     grown = 1 - left
     return (grown**3 + 3 * left / (z + 1) * (grown**2 + 2 * left / (z + 2) * (grown + left / (z + 3)))) / z
 

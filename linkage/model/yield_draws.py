@@ -34,7 +34,7 @@ def spread(mix: Mix, mesh: Array, f: Array, draws: int, seed: int, jobs: int) ->
     work = partial(_chunk, varied, meshes, rates, certain)
     tops, lines, near = zip(*run_chunks("Draws", work, draws, min(100, 500_000 // certain.size), seed, jobs))
     departures = np.concatenate(tops) - summit(rates, line, heights)
-    near_best = sum(near)[meshes.searchsorted(mesh)] / draws
+    near_best = np.sum(near, 0)[meshes.searchsorted(mesh)] / draws
     return Spread(Optimum(*departures.T), rates, np.concatenate(lines) - line, near_best)
 
 

@@ -50,7 +50,7 @@ def _timing(result: "Projection") -> str:
 def _years(result: "Projection") -> pd.DataFrame:
     def cells(period: dict[str, Any]) -> list[str]:
         change = period["change"]
-        unchanged = change.value == change.lower == change.upper == 0
+        unchanged = np.allclose(change, 0, atol=1e-12)
         return [figures(period["old"]), percent(0, True) if unchanged else shown_percent(change, True)]
 
     years = [*map(str, range(1, len(result._gain) + 1)), "long term"]

@@ -1,7 +1,7 @@
 """The figures of a yield grid."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def _contours(grid: "YieldGrid", ax: "Axes") -> None:
         name = f"Its {level_name(grid._level)} interval"
         ax.fill_between(line["f"], line["lower"], line["upper"], color="black", alpha=0.15, linewidth=0, label=name)
     best = grid.refined["value"]
-    marker = {"linestyle": "", "markeredgecolor": "black", "clip_on": False, "zorder": 5}
+    marker: dict[str, Any] = {"linestyle": "", "markeredgecolor": "black", "clip_on": False, "zorder": 5}
     ax.plot(best["f"], best["mesh"], marker="*", markersize=15, color=ORANGE, label="Optimum", **marker)
     if grid._min_spr is not None:
         _spawning_limit(grid._mix.lowest_spr(mesh, f), grid._min_spr, mesh, f, ax)
@@ -60,6 +60,7 @@ def _contours(grid: "YieldGrid", ax: "Axes") -> None:
         cell = grid.constrained
         ax.plot(cell["f"], cell["mesh"], marker="D", color="white", label="Best cell above the limit", **marker)
     label(ax, _F, _MESH)
+    ax.set(xlim=f[[0, -1]], ylim=mesh[[0, -1]])
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.02), ncols=3, frameon=False, fontsize="small")
 
 

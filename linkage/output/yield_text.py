@@ -39,7 +39,7 @@ def answer(grid: "YieldGrid") -> list[Block]:
     if grid._best.height <= 0:
         return ["There is no yield at any mesh and F of this grid."]
     blocks: list[Block] = [*_opening(grid), *_constraint(grid), Heading(f"{quantity(grid).capitalize()} by mesh and F")]
-    blocks += _grid(grid)
+    blocks += [*_grid(grid), *_line_off_grid(grid)]
     if len(grid._by_method) > 1:
         blocks += [Heading("The three methods"), _comparison(grid), PAULY_SORIANO]
     blocks += [Heading("By mesh"), *_by_mesh(grid)]
@@ -134,6 +134,13 @@ def _grid(grid: "YieldGrid") -> list[Block]:
     return blocks
 
 
+def _line_off_grid(grid: "YieldGrid") -> list[Block]:
+    rates = grid.f[grid.by_f["best_mesh"].notna() & grid.by_f["refined_mesh"].isna()]
+    if len(grid.mesh) == 1 or not rates.size:
+        return []
+    return [f"The best mesh lies outside this range of meshes at F = {listing((f'{f:g}' for f in rates), 6)}."]
+
+
 def _comparison(grid: "YieldGrid") -> pd.DataFrame:
     rows = [
         (
@@ -195,10 +202,11 @@ def methods(grid: "YieldGrid") -> str:
     text = (
         f"Equilibrium yield per recruit was computed for {len(mix.species)} species at {len(grid.mesh)} mesh sizes "
         f"({grid.mesh[0]:g}–{grid.mesh[-1]:g} mm) and {plural(len(grid.f), 'fishing mortality rate')} "
-        f"({grid.f[0]:g}–{grid.f[-1]:g} per year), {_HOW[mix.method]}. Growth followed von Bertalanffy's curve, natural "
-        "mortality was constant, escaping fish survived, and the lengths of the retention curve were proportional to "
-        "mesh size. The yields were weighted by recruitment index and asymptotic weight"
-        f"{', valued at the given prices,' if grid._priced else ''} and summed over species, after Silvestre and Soriano."
+        f"({grid.f[0]:g}–{grid.f[-1]:g} per year), {_HOW[mix.method]}. Growth followed von Bertalanffy's curve, "
+        "natural mortality was constant, escaping fish survived, and the lengths of the retention curve were "
+        "proportional to mesh size. The yields were weighted by recruitment index and asymptotic weight"
+        f"{', valued at the given prices,' if grid._priced else ''} and summed over species, after Silvestre and "
+        "Soriano."
     )
     if "pauly-soriano" in grid._by_method:
         width = mix.class_width / MM_PER_UNIT[grid._length_unit]

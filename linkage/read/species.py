@@ -203,9 +203,9 @@ def _weights(table: Table, linf: Array, unit: str, record: Record) -> dict[str, 
         winf = np.where(derived, a * (linf / checks.MM_PER_UNIT[unit]) ** b, winf)
         if table.unit("linf") and table.length_factor("linf", unit) != 1:
             record.warn(f"linf is in {table.unit('linf')}, but weight_a is taken to be for lengths in {unit}.")
-    condition = winf / (linf / 10) ** 3
     if derived.any() and _given(table, "winf").any():
-        if abs(np.log10(np.median(condition[derived]) / np.median(condition[_given(table, "winf")]))) > 2:
+        condition = np.log10(winf / linf**3)
+        if abs(np.median(condition[derived]) - np.median(condition[_given(table, "winf")])) > 2:
             record.warn("winf and weight_a give weights over 100 times apart. They must be in the same unit.")
     if len(table) == 1 and np.isnan(winf[0]):
         record.note("With no winf or weight_a, weights are in units of W∞.")

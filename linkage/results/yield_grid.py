@@ -69,11 +69,15 @@ class YieldGrid(Result):
 
     @cached_property
     def by_f(self) -> pd.DataFrame:
-        """The eumetric line: at each F the best mesh of the grid, its yield, and the best between grid points."""
-        heights = self._yields.max(0)
+        """The eumetric line: at each F the best mesh of the grid, its yield, and the best between grid points.
+
+        The last is NaN where it lies on the grid's edge, since the true one is then beyond it.
+        """
+        heights, line = self._yields.max(0), self._line[0]
+        inside = (line > self.mesh[0] * (1 + 1e-9)) & (line < self.mesh[-1] * (1 - 1e-9))
         caught = np.where(heights > 0, 1, np.nan)
         table = {"f": self.f, "best_mesh": self.mesh[self._yields.argmax(0)] * caught, "yield": heights}
-        table["refined_mesh"] = self._line[0] * caught
+        table["refined_mesh"] = np.where(inside, line, np.nan) * caught
         if self._spread:
             used = self._spread.f > 0
             band = from_draws(0, self._spread.ridge[:, used], self._level)

@@ -81,7 +81,7 @@ def project(
     best = run([central(gear.selection)[None] for gear in (before, after)])
     _check_gears(stock, best, share, record)
     drawn = None
-    if draws and (is_uncertain(before.selection) or is_uncertain(after.selection)):
+    if draws > 1 and (is_uncertain(before.selection) or is_uncertain(after.selection)):
         checks.within_limit("Grid cells (draws × (years + ages))", draws * (years + len(stock.age)), checks.MAX_CELLS)
         if draws < 100:
             record.warn(f"{draws} draws are too few for steady intervals. Use at least 100.")
@@ -115,8 +115,9 @@ def _check_gears(ages: Ages, run: Run, share: float, record: Record) -> None:
         raise FitError("The old gear retains under 1% of every age. Check the units: meshes in mm, and --length-unit.")
     if (unknown := (old < _ALMOST_NONE) & ((new > 10 * _ALMOST_NONE) | (f > ages.f + 0.05))).any():
         raise FitError(
-            f"The old gear retains almost nothing of {named(unknown)} (under {_ALMOST_NONE:.1%}), so the assessment's F "
-            "cannot say how much the new gear would catch. Use `linkage forecast`, which models F at length."
+            f"The old gear retains almost nothing of {named(unknown)} (under {_ALMOST_NONE:.1%}), so the "
+            "assessment's F cannot say how much the new gear would catch. Use `linkage forecast`, which models F at "
+            "length."
         )
     if min(old.min(), new.min()) > 0.99:
         record.warn("Both gears retain over 99% of every age. Check the units: meshes in mm, and --length-unit.")

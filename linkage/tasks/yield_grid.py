@@ -108,7 +108,7 @@ def build_yield_grid(
     meshes, rates = _axes(mix, mesh, f, min_spr, record)
     check_gears(table, meshes, record)
     yields = {name: replace(mix, method=name).total(meshes, rates) for name in methods}
-    uncertain = draws > 0 and any(each.uncertain for each in mix.species) and yields[mix.method].max() > 0
+    uncertain = draws > 1 and any(each.uncertain for each in mix.species) and yields[mix.method].max() > 0
     if uncertain and draws < 100:
         record.warn(f"{draws} draws are too few for steady intervals. Use at least 100.")
     varied = spread(mix, meshes, rates, draws, seed, jobs) if uncertain else None
