@@ -1,0 +1,85 @@
+"""Accuracy, speed and memory of `linkage yield`. Run: python benchmarks/yields.py [accuracy] [speed] [size]"""
+
+import math
+import resource
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+from timing import EXAMPLES, REFERENCE, faster, seconds, within
+
+from linkage import SelectivityWarning, yield_grid
+
+MESH, F = np.arange(15, 61, 5), np.arange(1, 21) / 4
+
+
+def solved(fish, mesh, f, **tolerances):
+    """One species' part of one cell, by an adaptive solver."""
+    k, m, l50 = fish.k, fish.m, fish.sel * mesh / 10 / fish.linf
+    slope = math.log(3) / (l50 * (fish.fac - 1))
+
+    def rates(age, state):
+        length = 1 - math.exp(-k * age)
+        fishing = f / (1 + math.exp(min(slope * (l50 - length), 700)))
+        return -(m + fishing) * state[0], fishing * state[0] * length**3
+
+    return solve_ivp(rates, (0, 30 / m), (1.0, 0.0), **tolerances).y[1, -1] * fish.recruitment * fish.winf
+
+
+def random_species(count, generator):
+    linf, k = generator.uniform(12, 40, count), generator.uniform(0.2, 1.4, count)
+    growth = {"species": [f"s{at}" for at in range(count)], "linf": linf, "k": k, "winf": 0.015 * linf**3}
+    stock = {"m": k * generator.uniform(0.7, 3, count), "recruitment": 1e6 / linf**3, "maturity_l50": 0.55 * linf}
+    gear = {"sel": generator.uniform(1.6, 2.5, count), "fac": generator.uniform(1.05, 1.2, count)}
+    return pd.DataFrame(growth | stock | gear)
+
+
+def accuracy():
+    generator = np.random.default_rng(1)
+    for fac in (1.01, 1.05, 1.2):
+        species, errors = random_species(100, generator).assign(fac=fac), []
+        for at, fish in enumerate(species.itertuples()):
+            meshes = np.linspace(0.1, 1, 10) * fish.linf * 10 / fish.sel
+            mesh, f = generator.choice(meshes), generator.choice(F)
+            ours = yield_grid(species[at : at + 1], mesh=meshes, f=F).yields.loc[mesh, f]
+            errors.append(abs(ours / solved(fish, mesh, f, method="DOP853", rtol=1e-11, atol=1e-30) - 1))
+        print(f"FAC {fac}, 100 random cells: the largest relative error is {max(errors):.1e} (at most 1e-04)")
+
+
+def speed():
+    path = REFERENCE / "stocks" / "tropical_mix.csv"
+    path = path if path.exists() else EXAMPLES / "mixed_species.csv"
+    species, table = list(pd.read_csv(path, comment="#").itertuples()), []
+
+    def cell_by_cell():
+        for mesh in MESH:
+            table.append([sum(solved(fish, mesh, f, rtol=1e-6, atol=1e-12) for fish in species) for f in F])
+
+    ours = seconds(lambda: yield_grid(path, mesh=MESH, f=F), 20)
+    faster(f"{path.name}, 10 × 20 grid, with reading, against solve_ivp", ours, seconds(cell_by_cell, 1), 500)
+    errors = yield_grid(path, mesh=MESH, f=F).yields.to_numpy() / table - 1
+    print(f"The two differ by at most {np.abs(errors).max():.1e}")
+
+
+def size():
+    species = random_species(200, np.random.default_rng(2))
+
+    def work(count, meshes, rates):
+        return yield_grid(species[:count], mesh=np.linspace(15, 90, meshes), f=np.linspace(0.05, 5, rates))
+
+    whole = seconds(lambda: work(200, 100, 100), 2)
+    for what, smaller in (("species", (20, 100, 100)), ("meshes", (200, 10, 100)), ("values of F", (200, 100, 10))):
+        within(f"Ten times the {what}", whole, seconds(lambda smaller=smaller: work(*smaller), 2), 12)
+    result = work(200, 100, 100)
+    result.summary(), result.to_dict(), result.by_species
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    within("Peak memory of 200 species on 100 × 100, with summary, JSON and by_species", peak, 1000, 1, "MB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", SelectivityWarning)
+    for part in (accuracy, speed, size):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
