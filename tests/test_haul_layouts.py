@@ -185,6 +185,64 @@ def test_hauls_side_by_side(tmp_path):
     assert_refused(save(tmp_path / "trial.csv", [["", *above[:-1]], *rows]), "some of their columns have no haul")
 
 
+def test_hauls_side_by_side_under_a_row_of_numbers(tmp_path):
+    rows = [
+        ["Haul", 1, "", 2, ""],
+        ["length", *["codend", "cover"] * 2],
+        [20, 1, 2, 3, 4],
+        ["Sampling", 1, 0.5, 1, 0.2],
+    ]
+    trial, _ = read(save(tmp_path / "trial.csv", rows))
+    assert trial.counts.caught[1].tolist() == [[4], [20]]
+    assert_refused(
+        save(tmp_path / "trial.csv", [rows[3], *rows[:3]]), "row 1: Sampling needs a value for each of the 2"
+    )
+    meshes = ["", "Mesh: 100", "", "Mesh: 120"]
+    assert_refused(save(tmp_path / "trial.csv", [meshes, *rows]), "row 1: Mesh is given twice")
+
+
+def test_titles_above_the_first_block_are_for_all(tmp_path):
+    rows = [["Cover fraction", 0.5], ["Haul 1"], *counts_of(1), ["Haul 2"], *counts_of(2), ["Haul 2 was short"]]
+    trial, record = read(save(tmp_path / "trial.csv", rows))
+    assert (trial.hauls, set(trial.counts.second_fraction.flat), record.warnings) == (("1", "2"), {0.5}, [])
+    rows = [["Mesh", 100], ["Haul 1"], *counts_of(1), ["Mesh", 120], ["Haul 2"], *counts_of(2)]
+    assert_refused(save(tmp_path / "trial.csv", rows), "Mesh is given twice")
+
+
+def test_what_may_not_belong_gives_a_warning(tmp_path):
+    headers, *fish = grid(single_fish())
+    assert_clean(
+        save(tmp_path / "fish.csv", [headers, *fish[:9], ["Saithe"], *fish[9:]]), "row 11: 'Saithe' was skipped"
+    )
+    assert_clean(save(tmp_path / "hauls.csv", [["Lengths in mm"], HEADERS, *ROWS]), "--length-unit mm")
+    _, record = read(save(tmp_path / "trial.xlsx", {"Data": grid(wide()), "Working": counts_of(1)}))
+    assert "is one haul: Working" in record.warnings[0]
+
+
+def test_a_hash_starts_a_comment_unless_all_hauls_are_named_so(tmp_path):
+    assert_clean(save(tmp_path / "hauls.csv", [HEADERS, ["#1", 19.5, 9, 9, 1, 1, 100], *ROWS]))
+    assert_clean(wide().assign(haul=[f"#24-{haul}" for haul in wide().haul]))
+
+
+def test_a_count_with_a_thousands_point_is_not_read_as_one_fish(tmp_path):
+    path = save(tmp_path / "haul.txt", "length codend cover\n20 1 1.234\n21 3 900\n")
+    assert_refused(path, "row 2, column cover: 1.234 is no whole number")
+
+
+def test_subsampling_follows_the_counts_that_column_chooses():
+    assert_clean(wide(), column=["test=codend", "control=cover"])
+    swapped = wide().rename(columns=lambda name: name.replace("codend", "?").replace("cover", "codend"))
+    assert_clean(
+        swapped.rename(columns=lambda name: name.replace("?", "cover")), column=["codend=cover", "cover=codend"]
+    )
+    assert_clean(long().replace({"codend": "Port", "cover": "Stbd"}), column=["test=port", "control=stbd"])
+
+
+def test_a_misspelt_column_option_is_refused():
+    assert_refused(wide().rename(columns={"haul": "Station"}), "no 'Staton' to serve as haul", column="haul=Staton")
+    assert_refused(long(), "no 'Port' to serve as a", column="a=Port", comparison=True)
+
+
 def test_values_typed_only_on_a_first_row():
     assert "typed above it" in assert_clean(first_only(wide(), HEADERS[4:], "haul"))
     assert_clean(first_only(wide(), ["haul", *HEADERS[4:]], "haul"))

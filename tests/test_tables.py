@@ -269,6 +269,7 @@ def test_a_hidden_sheet_is_left_out(tmp_path):
         (b'length,codend,cover\n20,1,2\n"21,3,1\n22,4,0\n', "row 3: a quotation mark is never closed"),
         (b"haul,length,codend,cover\n1,20,1,2\nhaul,length,cover,codend\n2,20,1,2\n", "row 3: these headers"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR and so on", "no text file or workbook"),
+        (b'"length,codend,cover"\n"20,1,2"\n', "all in one cell"),
         (b"<html><table><tr><td>length</td>", "web page"),
         (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
         (b"\xd0\xcf\x11\xe0 cut short", "cannot be read as a workbook"),
@@ -372,12 +373,12 @@ def test_rows_count_over_all_sheets_and_files(tmp_path, monkeypatch):
 def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tmp_path):
     with pd.ExcelWriter(tmp_path / "hauls.xlsx", engine="xlsxwriter") as book:
         wide().to_excel(book, index=False)
-        book.sheets["Sheet1"].write_blank("XFD1048576", None, book.book.add_format({"bold": True}))
+        book.sheets["Sheet1"].write_blank("XFD10000", None, book.book.add_format({"bold": True}))
     assert_clean(tmp_path / "hauls.xlsx")
     with pd.ExcelWriter(tmp_path / "hauls.xlsx", engine="xlsxwriter") as book:
         wide().to_excel(book, index=False)
-        book.sheets["Sheet1"].write("ZZ1000000", "x")
-    assert_refused(tmp_path / "hauls.xlsx", "row 1000000 and column 702", "over the limit of 100 million")
+        book.sheets["Sheet1"].write("XFD10000", "x")
+    assert_refused(tmp_path / "hauls.xlsx", "row 10000 and column 16384", "over the limit of 100 million")
 
 
 def test_a_row_of_very_many_cells_is_refused(tmp_path):

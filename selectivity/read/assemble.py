@@ -106,7 +106,7 @@ def _set_apart(entries: Entries, side: Array, wanted: Collection[str], record: R
         return compartment, pd.factorize(compartment * (length.max() + 1) + length)[0]
 
     compartment, cell = groups()
-    for name in sorted(entries.others, key=lambda name: name not in wanted):
+    for name in sorted(entries.others, key=lambda name: (name not in wanted, name == "mesh")):
         values = entries.others[name]
         if name not in wanted and name not in _ALWAYS_APART and np.bincount(cell[counted]).max(initial=0) < 2:
             continue

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
 from selectivity.core.errors import InputError
 from selectivity.read.header_rows import find_header
 from selectivity.read.headers import Vocabulary
+from selectivity.read.numbers import is_number
 from selectivity.read.sheets import Sheet, remarks_of
 
 _WORD = r"(?:haul|tow|set|pair)[ _]*(?:(?:no|nr|number|id)\b)?[ _.:#]*"
@@ -58,17 +59,21 @@ def _stacked(sheet: Sheet, vocabulary: Vocabulary) -> list[Sheet]:
     texts = {int(index): " ".join(filter(None, sheet.cells(index))) for index in np.flatnonzero(marked)[:10_000]}
     starts = {index: found[1] for index, text in texts.items() if (found := _heading(text))}
     first = [found[1] for title in sheet.titles if (found := _HEADING.match(title.text))]
+    # "Haul 3 was short", under the last rows of data, heads nothing.
+    data = np.flatnonzero(sum(column.says(is_number).astype(int) for column in sheet.columns) > 1)
+    starts = {index: haul for index, haul in starts.items() if data.size and index < data[-1]}
     if not starts or not (first or 0 in starts):
         return []
     sheets = [] if 0 in starts else [_block(sheet, first[-1], 0, min(starts))]
+    shared = tuple(takewhile(lambda title: not _HEADING.match(title.text), sheet.titles))
     for start, stop in pairwise([*starts, len(sheet)]):
-        block = replace(_block(sheet, starts[start], start + 1, stop), titles=())
+        block = replace(_block(sheet, starts[start], start + 1, stop), titles=shared)
         rows = [sheet.cells(index) for index in range(start, min(stop, start + _BLOCK_TOP))]
         header = find_header(rows, vocabulary)
         if "length" in vocabulary.roles_in(header.cells):
             titles = remarks_of(rows[: header.first], sheet.first_row + start)
             block = _block(sheet, starts[start], start + header.last + 1, stop)
-            block = replace(block, headers=header.cells, titles=titles)
+            block = replace(block, headers=header.cells, titles=shared + titles)
         sheets.append(block)
     if len({block.label for block in sheets}) < len(sheets):
         return []

@@ -10,11 +10,12 @@ from selectivity.core.arrays import Array
 from selectivity.core.checks import Pairs, listing, pairs
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
+from selectivity.read.columns import Stored
 from selectivity.read.haul_columns import check_counts, count_columns, is_detail
 from selectivity.read.haul_roles import KINDS, SIDES, is_subsampling
-from selectivity.read.haul_rows import drop_remarks, fill_down, is_missing, refuse_blocks
+from selectivity.read.haul_rows import drop_remarks, fill_down, is_missing, refuse_blocks, warn_of_headings
 from selectivity.read.headers import Vocabulary
-from selectivity.read.numbers import BLANKS, is_number
+from selectivity.read.numbers import BLANKS, is_number, looks_grouped
 from selectivity.read.subsampling import check_subsampling, fractions, long_fractions
 from selectivity.read.table import Table
 
@@ -86,6 +87,8 @@ def table_entries(
     others = [name for name in others if not is_detail(table, name, single_fish=not counts)]
     if counts:
         refuse_blocks(table, list(dict.fromkeys(["length", *labels, *covariates.values(), *others])))
+    else:
+        warn_of_headings(table, record)
     needed = {*used, *covariates.values(), *others}
     table, repeats = replace(table, columns={name: c for name, c in table.columns.items() if name in needed}).distinct()
 
@@ -146,6 +149,9 @@ def _counted(table: Table, counts: list[str], record: Record) -> Array:
 def _counts(table: Table, name: str, record: Record) -> Array:
     counts = table.numbers(name, blank=0, least=0, most=1e12)
     broken = np.abs(counts - counts.round()) > 1e-6
+    grouped = table.columns[name].test(lambda text: looks_grouped(text) and not isinstance(text, Stored))
+    if grouped[broken].all():
+        table.refuse(name, broken, "is no whole number. If the mark stands for thousands, save the file without it.")
     if broken.any():
         record.warn(
             f"{table.place(int(broken.argmax()), name)}: counts are not whole numbers. If they are raised, the "

@@ -1,7 +1,7 @@
 """The columns of a haul table, and the headers that people give them."""
 
-from selectivity.core.checks import Pairs, pairs
-from selectivity.read.headers import COUNT, LENGTH, Vocabulary
+from selectivity.core.checks import Pairs
+from selectivity.read.headers import COUNT, LENGTH, Vocabulary, split_unit
 
 # The first and second compartment, and the design that they imply.
 DESIGNS = {
@@ -39,7 +39,6 @@ _HAUL = [f"{word} {end}" for word in ("haul", "tow", "set", "pair") for end in (
 
 
 def haul_vocabulary(column: Pairs) -> Vocabulary:
-    chosen = dict(pairs("column", column))
     roles: dict[str, list[str]] = {
         "length": list(LENGTH),
         "haul": [*_HAUL, "hauls"],
@@ -51,14 +50,20 @@ def haul_vocabulary(column: Pairs) -> Vocabulary:
         "raising": list(RAISING),
     }
     for side, synonyms in SIDES.items():
-        names = [side, *synonyms, *([str(chosen[side])] if side in chosen else [])]
+        names = [side, *synonyms]
         roles[side] = [
             *synonyms,
             *_both_ways(names, ("count", "counts", "n", "number", "no", "numbers", "number measured")),
         ]
         roles[f"{side}_fraction"] = _both_ways(names, FRACTION)
         roles[f"{side}_raising"] = _both_ways(names, RAISING)
-    return Vocabulary(roles, column, counts=("count", *SIDES))
+    vocabulary = Vocabulary(roles, column, counts=("count", *SIDES))
+    # With --column test=Port, "Port fraction" is the test gear's.
+    for side, header in vocabulary.chosen.items():
+        if side in SIDES:
+            vocabulary.prefer(f"{side}_fraction", _both_ways([header, split_unit(header)[0]], FRACTION))
+            vocabulary.prefer(f"{side}_raising", _both_ways([header, split_unit(header)[0]], RAISING))
+    return vocabulary
 
 
 def _both_ways(names: list[str], words: tuple[str, ...]) -> list[str]:

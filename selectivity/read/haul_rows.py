@@ -141,7 +141,7 @@ def _subtotals(table: Table, counts: list[str], candidates: Array) -> Array:
 
 def refuse_blocks(table: Table, keys: list[str]) -> None:
     """Rows that agree in these columns add up, but not across a heading or a total, which may set them apart."""
-    breaks = sorted(remark for remark in table.remarks if len(table) and table.rows[0] < remark.row < table.rows[-1])
+    breaks = _between_rows(table)
     if not breaks:
         return
     block = np.searchsorted([remark.row for remark in breaks], table.rows)
@@ -156,3 +156,18 @@ def refuse_blocks(table: Table, keys: list[str]) -> None:
             f"{table.rows[first[index]]}, and row {between.row} ({between.text[:40]!r}) stands between them.\nIf the "
             "blocks are different hauls or species, say so in a column; if they add up, delete the rows between them."
         )
+
+
+def warn_of_headings(table: Table, record: Record) -> None:
+    """With a row a fish, lengths repeat anyway, and cannot show whether a line of words starts another group."""
+    for remark in _between_rows(table):
+        if len(remark.cells) == 1 and remark.text[0].isalpha():
+            record.warn(
+                f"{table.name}, row {remark.row}: {remark.text[:40]!r} was skipped, and the fish above and below it "
+                "are taken together. If it names another haul or species, say so in a column."
+            )
+            return
+
+
+def _between_rows(table: Table) -> list[Remark]:
+    return sorted(remark for remark in table.remarks if len(table) and table.rows[0] < remark.row < table.rows[-1])

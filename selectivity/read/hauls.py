@@ -1,27 +1,22 @@
 """Reading a trial's hauls."""
 
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from selectivity.core.checks import MM_PER_UNIT, Pairs, choice, listing, pairs
+from selectivity.core.checks import Pairs, choice, listing, pairs
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.data.trial import Trial
 from selectivity.read.assemble import assemble, label
-from selectivity.read.blocks import haul_sheets
 from selectivity.read.entries import Entries, one_spelling, table_entries
 from selectivity.read.formula import column_name
-from selectivity.read.haul_log import is_log, join_log
 from selectivity.read.haul_roles import DESIGNS, SIDES, haul_vocabulary
-from selectivity.read.haul_rows import fill_haul, units_into_headers
-from selectivity.read.headers import Vocabulary
-from selectivity.read.selnet import unfold_last_rows, unfold_titles
+from selectivity.read.haul_tables import haul_tables, length_unit_of
 from selectivity.read.table import Table
-from selectivity.read.tables import Sources, as_table, data_sheets, natural_order, read_sheets
+from selectivity.read.tables import Sources, natural_order
 
 DESIGN_NAMES = ("covered", "paired", "twin", "trouser", "parallel", "alternate", "unpaired")
 
@@ -47,8 +42,10 @@ def read_trials(
     design = design and choice("design", design, DESIGN_NAMES + ("comparison",) * comparison)
     by = by and column_name(by)
     names = [*wanted, *([by] if by else [])]
-    tables = _tables(sources, vocabulary, [*names, *(column_name(name) for name, _ in pairs("where", where))], record)
-    unit = _unit(tables, length_unit, record)
+    tables = haul_tables(
+        sources, vocabulary, [*names, *(column_name(name) for name, _ in pairs("where", where))], record
+    )
+    unit = length_unit_of(tables, length_unit, record)
     entries = Entries.join([table_entries(table, vocabulary, where, names, unit, record) for table in tables])
     if where and not len(entries.row):
         conditions = listing(f"{name}={value}" for name, value in pairs("where", where))
@@ -68,60 +65,6 @@ def read_trials(
         own = record.fork() if by else record
         trials[name] = assemble(part, kind, sides, design == "unpaired", wanted, unit, own), own
     return trials
-
-
-def _tables(sources: Sources, vocabulary: Vocabulary, wanted: list[str], record: Record) -> list[Table]:
-    """The tables of fish, each with all that is known of its hauls in columns."""
-    sheets = [part for sheet in read_sheets(sources, vocabulary, record) for part in haul_sheets(sheet, vocabulary)]
-    has_lengths = any("length" in vocabulary.roles_in(sheet.headers) for sheet in sheets)
-    logs = [as_table(sheet, vocabulary, record) for sheet in sheets if has_lengths and is_log(sheet, vocabulary)]
-    sheets = [sheet for sheet in sheets if not (has_lengths and is_log(sheet, vocabulary))]
-    tables = [as_table(sheet, vocabulary, record) for sheet in data_sheets(sheets, vocabulary, record)]
-    tables = [
-        unfold_titles(unfold_last_rows(table, vocabulary, record), vocabulary, wanted, record) for table in tables
-    ]
-    alone = len(tables) == 1 and not logs
-    tables = [replace(tables[0], label="1")] if alone else _name_hauls(tables, vocabulary, record)
-    for log in logs:
-        tables = join_log([fill_haul(table, record) for table in tables], log, record)
-    return [units_into_headers(table) for table in tables]
-
-
-def _unit(tables: list[Table], asked: str | None, record: Record) -> str:
-    stated = {table.unit("length"): table for table in tables if table.unit("length") in MM_PER_UNIT}
-    if asked is None:
-        if len(stated) > 1 and any(table.unit("length") not in stated for table in tables):
-            raise InputError(
-                "Some tables give lengths in cm, some in mm, and some do not say. Put a unit in each header."
-            )
-        unit = next(iter(stated), "cm")
-        if unstated := [table.name for table in tables if stated and not table.unit("length")]:
-            record.note(f"Lengths are taken to be in {unit}, as in the other tables, in {listing(unstated, 3)}.")
-        return unit
-    unit = choice("length_unit", asked, MM_PER_UNIT)
-    if stated and unit not in stated:
-        table = next(iter(stated.values()))
-        raise InputError(
-            f"{table.name}, column {table.headers['length']}: the header contradicts --length-unit {unit}."
-        )
-    return unit
-
-
-def _name_hauls(tables: list[Table], vocabulary: Vocabulary, record: Record) -> list[Table]:
-    """A table with no haul column is one haul, named for its sheet or file; or one compartment, if it is named so."""
-    labels = Counter(table.label.casefold() for table in tables)
-    named = []
-    for table in tables:
-        found = vocabulary.match(table.label)
-        if found and found[1] in SIDES and not any(name in table for name in (*SIDES, "compartment")):
-            table = table.with_constant("compartment", found[1])
-            table = table if "haul" in table else table.with_constant("haul", "1")
-        elif labels[table.label.casefold()] > 1:
-            table = replace(table, label=table.name)
-        named.append(table)
-    if hauls := [table.label for table in named if "haul" not in table]:
-        record.note(f"Each sheet, file or block without a haul column is one haul: {listing(hauls, 4)}.")
-    return [table if "haul" in table else table.with_constant("haul", table.label) for table in named]
 
 
 def _keep_files_apart(entries: Entries, tables: list[Table], record: Record) -> Entries:

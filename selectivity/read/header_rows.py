@@ -76,7 +76,7 @@ def _joined(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> list[
     width, repeated = max(len(upper), len(lower)), _repeated(lower)
     cells, group = [], ""
     for above, below in zip(upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower))):
-        group = above or group
+        group = f"{upper[0]} {above}" if above.isdigit() else above or group  # a row of Haul, 1, 2
         if not below:
             cells.append(above)
         elif _UNIT.fullmatch(below):

@@ -63,6 +63,11 @@ class Vocabulary:
             else:
                 raise InputError(f"column: {role!r} is not a role. {suggestion(role, [*roles, 'ignore'])}")
 
+    def prefer(self, role: str, headers: Iterable[str]) -> None:
+        """Let these headers stand for the role, whatever they stood for, unless the user chose them for another."""
+        taken = set(map(key, self.chosen.values()))
+        self._ranked |= {key(header): (0, role) for header in headers if key(header) not in taken}
+
     def match(self, header: str) -> tuple[int, str] | None:
         """(rank, role). A header chosen by the user ranks before a role's own name, and that before a synonym."""
         bare, unit = split_unit(header)

@@ -11,15 +11,16 @@ from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.columns import Column
 from selectivity.read.headers import key
-from selectivity.read.numbers import BLANKS, is_number, values_of
+from selectivity.read.numbers import BLANKS, NOT_CALCULATED, is_number, values_of
 from selectivity.read.sheets import WHITESPACE, Remark, Sheet
 
 _WORDS = (
     "totals?|totalt|totale|totaal|sum|summe|summa|suma|somme|i alt|gesamt|samtals|yhteensä|razem|toplam|итого|合计|合計"
 )
-_TOTAL = re.compile(rf"(grand |sub-? ?)?({_WORDS})( ?[:(].*)?|.+ total", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-? ?)?(total[ste]?|sum)( ?[:(].*)?|.+ total", re.IGNORECASE)
 # "Total haul 3" is a total only in a row with a gap: in a full one, "Total length" is a label.
 _TOTAL_OF = re.compile(rf"(grand |sub-? ?)?({_WORDS})\b.*|(mean|average)( .*)?", re.IGNORECASE)
+_ERROR = re.compile(rf"#[A-Z/0]+[!?]|#N/A|#{{3,12}}|{NOT_CALCULATED}")
 _MOST_REMARKS = 10_000
 
 
@@ -30,7 +31,7 @@ def data_rows(sheet: Sheet, record: Record) -> tuple[Array, tuple[Remark, ...]]:
     filled = [column.filled() for column in sheet.columns]
     used = np.any(filled, 0)
     echoes = _repeated_headers(sheet)
-    skipped = sheet.columns[0].says(_is_comment) | _totals(sheet, filled, used)
+    skipped = _comments(sheet.columns[0]) | _totals(sheet, filled, used)
     kept = used & ~echoes & ~skipped & ~_ruled(sheet)
     for index in np.flatnonzero(kept)[::-1][:50]:
         if any(column.deferred for column in sheet.columns) and all(each[index] for each in filled):
@@ -46,9 +47,13 @@ def data_rows(sheet: Sheet, record: Record) -> tuple[Array, tuple[Remark, ...]]:
     return kept, tuple(Remark(index + sheet.first_row, list(filter(None, sheet.cells(index)))) for index in others)
 
 
-def _is_comment(text: str) -> bool:
-    """Not "#12", which is a haul's name, nor a spreadsheet's error."""
-    return text.startswith("#") and not re.fullmatch(r"#\w+|#[A-Z/0 ]+[!?]|#N/A|#NOT CALCULATED|#{3,12}", text)
+def _comments(first: Column) -> Array:
+    """Rows that start with #, unless that is a spreadsheet's error or the way that all the hauls are named."""
+    marked = first.says(lambda text: text.startswith("#") and not _ERROR.fullmatch(text))
+    named = first.says(re.compile(r"# ?\w*\d[\w.-]*").fullmatch)
+    if np.count_nonzero(named) > np.count_nonzero(first.filled()) / 2 and not first.says(is_number).any():
+        return marked & ~named
+    return marked
 
 
 def _ruled(sheet: Sheet) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from selectivity.core.checks import listing
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.haul_roles import KINDS, SIDES, is_subsampling
@@ -31,39 +32,30 @@ def unfold_last_rows(table: Table, vocabulary: Vocabulary, record: Record) -> Ta
         name, place = _name(word, vocabulary), f"{table.name}, row {row}"
         if vocabulary.ignores(word):
             continue
-        if name in KINDS and len(values) != len(sides):
-            raise InputError(f"{place}: {word} needs a value for each of the {len(sides)} compartments.")
         if name not in KINDS and len(values) > 1:
             raise InputError(
                 f"{place}, column {table.headers['length']}: {word!r} is not a length. A last row may be SAMPLING or "
                 "RAISING_FACTOR with a value for each compartment, or a covariate with one value."
             )
-        new = _columns(table, name, word, values or [""])
-        if any(each in body for each in new):
-            raise InputError(f"{place}: {word} is given twice.")
         if not is_subsampling(name):
             record.note(f"The last row {word} is read as a covariate of its haul.")
-        body = _with_values(body, new, row)
+        body = _with_values(body, name, word, values or [""], row)
+        body = replace(body, remarks=(*body.remarks, Remark(row, [word, *values])))
     return body
 
 
 def unfold_titles(table: Table, vocabulary: Vocabulary, wanted: Collection[str], record: Record) -> Table:
     """Take the subsampling, mesh, gear, species and wanted covariates from the titles, where no column has them."""
-    sides = [name for name in table.columns if name in SIDES]
-    subsampled = any(map(is_subsampling, table.columns))
+    in_columns = [name for name in table.columns if name not in table.places]
+    known = {"mesh", "gear", "species", *wanted} - set(in_columns)
     for title in (remark for remark in table.remarks if remark.row < table.rows[0]):
         for word, values in _labelled(title):
             name = _name(word, vocabulary)
-            numeric = bool(_FIGURE.fullmatch(values[0]))
-            if is_subsampling(name):
-                usable = numeric and not subsampled
-            else:
-                usable = name in ("gear", "species", *wanted) if name != "mesh" else numeric
-            if usable and not vocabulary.ignores(word) and len(values) == (len(sides) if name in KINDS else 1):
-                new = _columns(table, name, word, values)
-                if not any(each in table for each in new):
-                    record.note(f"{word} is read from above the headers.")
-                    table = _with_values(table, new, title.row)
+            needed = not any(map(is_subsampling, in_columns)) if is_subsampling(name) else name in known
+            is_measure = name == "mesh" or is_subsampling(name)
+            if needed and not vocabulary.ignores(word) and (not is_measure or _FIGURE.fullmatch(values[0])):
+                table = _with_values(table, name, word, values, title.row)
+                record.note(f"{word} is read from above the headers.")
     return table
 
 
@@ -82,16 +74,18 @@ def _name(word: str, vocabulary: Vocabulary) -> str:
     return found[1] if found and (found[1] == "mesh" or is_subsampling(found[1])) else identifier(word)
 
 
-def _columns(table: Table, name: str, word: str, values: list[str]) -> dict[str, tuple[str, str]]:
-    """Name → header and value."""
-    if name not in KINDS:
-        return {name: (word, values[0])}
-    sides = (side for side in table.columns if side in SIDES)
-    return {f"{side}_{name}": (f"{table.headers[side]} {word}", value) for side, value in zip(sides, values)}
-
-
-def _with_values(table: Table, new: dict[str, tuple[str, str]], row: int) -> Table:
-    for name, (header, value) in new.items():
-        places = table.places | {name: [f"{table.name}, row {row}"]}
-        table = replace(table.with_constant(name, value, header), places=places)
+def _with_values(table: Table, name: str, word: str, values: list[str], row: int) -> Table:
+    """A constant column for a covariate, or one for each compartment's subsampling."""
+    place, sides = f"{table.name}, row {row}", [side for side in table.columns if side in SIDES]
+    headers = {name: word}
+    if name in KINDS and sides:
+        headers = {f"{side}_{name}": f"{table.headers[side]} {word}" for side in sides}
+    advice = f"Put it in a column, or leave it out with --column ignore={word!r}."
+    if len(values) != len(headers):
+        needs = f"a value for each of the {len(sides)} compartments" if len(headers) > 1 else "one value"
+        raise InputError(f"{place}: {word} needs {needs}, but has {listing(values)}.\n{advice}")
+    for (own, header), value in zip(headers.items(), values):
+        if own in table and set(table.text(own)) != {value}:
+            raise InputError(f"{place}: {word} is given twice, here as {value}.\n{advice}")
+        table = replace(table.with_constant(own, value, header), places=table.places | {own: [place]})
     return table

@@ -18,7 +18,9 @@ _SUSPECT = re.compile(
 _SUSPECT_WITH_SIDE = re.compile(r"factor|prop|ratio|share|portion|mult|measured|sampl|pct|percent|%|\b(sf|f|p)\b")
 _INNOCENT = re.compile(r"date|time|depth|station|area|year|substrate")
 _MENTION = re.compile(
-    r"sub-? ?sampl|raising|raised|fraction|sampl(ing|ed)\W+(ratio|rate|factor|0|1/)|\b1/\d\b(?!/)", re.I
+    r"sub-? ?sampl|raising|raised|fraction|sampl(ing|ed)\W+(ratio|rate|factor|0|1\b)|\b1/\d\b(?!/)"
+    r"|total caught|not measured|unmeasured",
+    re.IGNORECASE,
 )
 
 
@@ -27,7 +29,7 @@ def fractions(table: Table, prefix: str, counts: Array) -> Array:
     found = []
     for kind in KINDS:
         name = prefix + kind
-        if name not in table or table.blank(name).all():
+        if name not in table or (name not in table.places and table.blank(name).all()):
             continue
         values = table.numbers(name, blank=np.nan, ratios=True)
         values[(values == 0) & ~(counts > 0)] = np.nan
@@ -64,13 +66,15 @@ def check_subsampling(table: Table, used: set[str], sides: list[str], record: Re
         near = difflib.get_close_matches(name, expected, 1, 0.85)
         if (near or is_subsampling(name) or _is_suspect(header)) and _has_shares(table, name):
             raise _stray(table, name, (near or difflib.get_close_matches(name, expected, 1, 0))[0])
-    if not any(map(is_subsampling, table.columns)):
-        for remark in table.remarks:
-            if _MENTION.search(remark.text) and re.search(r"\d", remark.text):
-                record.warn(
-                    f"{table.name}, row {remark.row}: {remark.text[:80]!r} may be about subsampling, but every fish is "
-                    f"taken to have been measured. If not, add a column such as {expected[0]}."
-                )
+    given = list(filter(is_subsampling, table.columns))
+    for name in (name for name in given if name not in table.places and table.blank(name).all()):
+        record.note(f"{table.name}: the column {table.headers[name]} is empty, so all its fish count as measured.")
+    for remark in () if given else table.remarks:
+        if _MENTION.search(remark.text) and re.search(r"\d", remark.text):
+            record.warn(
+                f"{table.name}, row {remark.row}: {remark.text[:80]!r} may be about subsampling, but every fish is "
+                f"taken to have been measured. If not, add a column such as {expected[0]}."
+            )
 
 
 def _is_suspect(header: str) -> bool:

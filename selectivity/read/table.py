@@ -86,6 +86,11 @@ class Table:
                 self.lacks(name, f"{name}=HEADER")
 
     def lacks(self, what: str, option: str) -> NoReturn:
+        headers = list(self.headers.values())
+        if len(headers) == 1 and ("," in headers[0] or ";" in headers[0]):
+            raise InputError(
+                f"{self.name}: each row is all in one cell, as in {headers[0]!r}. Split them with Text to Columns."
+            )
         raise InputError(
             f"{self.name}: there is no column for {what}. The headers found are: "
             f"{listing(self.headers.values(), 40)}.\nRename a column, or name it with --column {option}."
