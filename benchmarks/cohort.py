@@ -12,6 +12,7 @@ from scipy.optimize import least_squares
 from timing import ROOT, faster, seconds, within
 
 import linkage
+from linkage.model.mesh_fit import fit_landings
 
 sys.path.append(str(ROOT / "tests"))
 import cohort_ode
@@ -51,7 +52,11 @@ def step_1():
         return least_squares(residuals, [50.0] * 4, diff_step=1e-3, bounds=(1, 500)).x
 
     assert np.allclose(baseline(), HOYDAL.meshes, rtol=1e-3)
-    faster("STEP 1, four fleets", seconds(lambda: linkage.effective_mesh(study)), seconds(baseline, 3), 20)
+    theirs, problem = seconds(baseline, 3), linkage.effective_mesh(study)._fit.model.problem
+    faster(
+        "STEP 1, four fleets: the search and the intervals", seconds(lambda: fit_landings(problem, 0.95)), theirs, 20
+    )
+    faster("The same, with reading and the result's tables", seconds(lambda: linkage.effective_mesh(study)), theirs, 20)
 
 
 def step_2():

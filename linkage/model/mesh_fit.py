@@ -45,7 +45,7 @@ class MeshFit:
     @property
     def bounded(self) -> Array:
         """Which unknowns have no estimate, only a bound or not even that."""
-        return np.isinf(self.limits).any(0)
+        return np.isinf(self.limits[0]) | np.isinf(self.limits[1])
 
     @property
     def fleets(self) -> list[Fishing]:
@@ -106,23 +106,17 @@ def fit_landings(problem: Problem, level: float) -> MeshFit:
     noise = estimate_noise(observed, fitted, np.concatenate([model.as_landed(best.slopes), free_totals]), model.members)
     carry, f_by_numbers, f_slopes = _linearised(model, point, best)
     t = t_quantile(level, noise.df[model.owners])
-
-    def profile(covariance: Array) -> Profile:
-        return Profile(model, minima, best, carry @ covariance @ carry.T, np.nan_to_num(t, nan=2.0))
-
     # Without a measure of noise there is no interval, but a bound can still be told from an estimate.
-    known = np.nan_to_num(noise.covariance)
+    cautious = np.nan_to_num(noise.covariance)
     least = np.maximum(_LEAST_OF_GROUP * fitted, _LEAST_OF_FLEET * (model.members @ observed) @ model.members)
-    lacking = np.maximum(least**2 - np.diag(known), 0)
-    cautious = profile(known + np.diag(lacking))
-    limits = cautious.limits()
-    if lacking.any():
-        measured = profile(known).limits() if np.isfinite(t).all() else np.nan
-        limits = np.where(np.isinf(limits).any(0), limits, measured)
-    by_numbers = cautious.response @ carry
+    np.fill_diagonal(cautious, np.maximum(np.diag(cautious), least**2))
+    profile = Profile(model, minima, best, carry @ cautious @ carry.T, np.nan_to_num(t, nan=2.0))
+    by_numbers = profile.response @ carry
     by_numbers = np.concatenate([by_numbers, f_slopes @ by_numbers + f_by_numbers])
-    covariance = by_numbers @ noise.covariance @ by_numbers.T
-    return MeshFit(model, minima, cautious.rivals(), best, limits, t, noise, covariance, cautious.response, f_slopes)
+    covariance, widened = (by_numbers @ each @ by_numbers.T for each in (noise.covariance, cautious))
+    narrowing = np.sqrt(np.maximum(np.diag(covariance), 0) / np.maximum(np.diag(widened), 1e-300))[: len(point)]
+    limits = profile.limits(narrowing)
+    return MeshFit(model, minima, profile.rivals, best, limits, t, noise, covariance, profile.response, f_slopes)
 
 
 def _log_ratio(new: Array, old: Array) -> Array:

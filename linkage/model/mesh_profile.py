@@ -5,6 +5,8 @@ change that it makes in the prediction. Where the model is linear this is the sa
 stops changing, it runs to the end of the search range and the unknown is only bounded.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from linkage.model.landings import LandingsModel, Prediction, along_each
@@ -35,14 +37,18 @@ class Profile:
         held = np.where(others[:, :, None] & others[:, None], information, np.eye(size))
         self._adjustments = np.linalg.solve(held, others[..., None] * best.slopes)
 
+    @cached_property
     def rivals(self) -> Array:
         """Which minima fit about as well as the best."""
         change = self._model.predict(self._minima.points).shares - self._best.shares
         allowed = self._t.max() ** 2 * self._noise_along(change, (change**2).sum(1))
         return self._minima.squares - self._minima.squares[0] <= allowed
 
-    def limits(self) -> Array:
-        """(lower, upper) × unknowns: the outermost accepted values, infinite at an end of the search range."""
+    def limits(self, narrowing: Array) -> Array:
+        """(lower, upper) × unknowns: the outermost accepted values, infinite at an end of the search range.
+
+        An interval that is closed on both sides is narrowed by this factor, but still spans the rival minima.
+        """
         ends = np.array(self._model.bounds)
         values = self._point[:, None, None] + (ends - self._point).T[..., None] * _LADDER  # unknowns × sides × ladder
         excess = self._excess(values)
@@ -52,9 +58,11 @@ class Profile:
             excess = self._excess(values)
         (inner, outer), (below, above) = _last_crossing(values, excess), _last_crossing(excess, excess)
         crossings = inner + (outer - inner) * np.clip((1 - below) / np.maximum(above - below, 1e-12), 0, 1)
-        accepted = np.concatenate([crossings.T, self._minima.points[self.rivals()]])
-        limits = np.array([accepted.min(0), accepted.max(0)])
-        return np.where(unbounded | (np.abs(limits - ends) < 1e-9), [[-np.inf], [np.inf]], limits)
+        rivals = self._minima.points[self.rivals]
+        unbounded |= (np.abs(rivals[:, None] - ends) < 1e-9).any(0)
+        narrowed = self._point + (crossings.T - self._point) * np.where(unbounded.any(0), 1, narrowing)
+        accepted = np.concatenate([narrowed, rivals])
+        return np.where(unbounded, [[-np.inf], [np.inf]], [accepted.min(0), accepted.max(0)])
 
     def _excess(self, values: Array) -> Array:
         """For values with a first axis of unknowns: the root of the rise in the sum of squares, over that accepted."""

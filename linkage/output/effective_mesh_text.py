@@ -134,15 +134,16 @@ def details(result: "EffectiveMesh") -> list[Block]:
 
 def fit_warnings(result: "EffectiveMesh") -> Iterator[str]:
     fit, problem = result._fit, result._fit.model.problem
-    for name, row in result.estimates[fit.bounded].iterrows():
+    for name in result.estimates.index[fit.bounded]:
+        row = result.estimates.loc[name]
         text = f"fleet {name}: the landings give no estimate of the {_unknown(row)}: it is "
         text += f"{stated(row, problem.stock.length_unit)[0]}."
         if row["part"] == "mesh" and row["bound"] == "upper":
             text += " Discarding, recruitment or coarse groups hide the gear's curve."
         yield text
-    meshes = result.estimates["value"][result.estimates["part"] == "mesh"]
-    times = (meshes / result.fleets["given_mesh"]).dropna()
-    if len(far := times.index[(times > 5) | (times < 0.2)]):
+    meshes = np.array([part == "mesh" for part in problem.unknown.values()]) & ~fit.bounded
+    times = fit.values / result.fleets["given_mesh"].to_numpy()[fit.model.owners]
+    if len(far := result.estimates.index[meshes & ((times > 5) | (times < 0.2))]):
         yield (
             f"The effective mesh differs more than fivefold from the mesh given for {listing(far)}. Unless that was "
             "only a guess, check that it is in mm, and the stock's length_unit."
@@ -164,14 +165,13 @@ def _misfit_warnings(result: "EffectiveMesh") -> Iterator[str]:
     by_total = fit.model.problem.weighting == "total" and not fit.model.problem.split_f and len(fleets) > 1
     remedy = " A wrong f distorts the estimates; --split-f and --weighting fleet depend less on it." * by_total
     causes = f"Look at the figure of the landings, and check growth, mortality and the fleets' other curves.{remedy}"
-    poor = fleets["misfit"][fleets["misfit"] > _POOR_FIT]
-    gap = (fleets["fitted_share"] - fleets["observed_share"]).abs()
-    scatter = np.sqrt(fit.model.members @ np.diag(fit.noise.covariance)) / result.landings["observed"].sum()
-    apart = fleets.index[gap > np.fmax(0.1 * fleets["observed_share"], 4 * scatter)]
-    if len(poor):
-        shares = listing(f"{percent(share, places=0)} of {name}" for name, share in poor.items())
+    misfit, observed, fitted = (fleets[key].to_numpy() for key in ("misfit", "observed_share", "fitted_share"))
+    scatter = np.sqrt(fit.model.members @ np.diag(fit.noise.covariance)) / fit.model.problem.landings.number.sum()
+    apart = fleets.index[np.abs(fitted - observed) > np.fmax(0.1 * observed, 4 * scatter)]
+    if (poor := misfit > _POOR_FIT).any():
+        shares = listing(f"{percent(share, places=0)} of {name}" for name, share in fleets["misfit"][poor].items())
         yield f"The fit is poor: it puts in the wrong group {shares}. {causes}"
-    elif fit.noise.correlation > _LONG_RUNS and fleets["misfit"].max() > 0.02:
+    elif fit.noise.correlation > _LONG_RUNS and (misfit > 0.02).any():
         yield f"The fit is poor: it runs above or below the landings for many groups on end. {causes}"
     elif len(apart) and by_total:
         yield f"The fitted share of the landings is far from the observed for {listing(apart)}.{remedy}"

@@ -34,9 +34,12 @@ def read_landings(study: Study, record: Record) -> Landings:
     for position, (own, column) in _by_fleet(table, names).items():
         numbers = own.numbers(column, blank=0.0, least=0, most=1e100)
         if numbers.any():
-            order = np.argsort(own.classes(by)[0], kind="stable")
+            lower, typed = own.classes(by)
+            order = np.argsort(lower, kind="stable")
             own, numbers = own.take(order), numbers[order]
-            lower, upper = _bounds(own, by, names[position], source.plus_group, record)
+            lower, upper = _bounds(own, by, names[position], lower[order], typed[order], record)
+            if source.plus_group:
+                upper[-1] = np.inf
             if by == "length":
                 factor = own.length_factor(by, study.stock.length_unit)
                 lower, upper, numbers = _below_linf(own, lower * factor, upper * factor, numbers, study, record)
@@ -81,15 +84,15 @@ def _by_fleet(table: Table, names: list[str]) -> dict[int, tuple[Table, str]]:
         return {0: (table, "number")}
     known = {same_value(name): at for at, name in enumerate(names)}
     texts = table.text("fleet")
-    positions = np.array([known.get(same_value(text), -1) for text in texts])
+    spelt = {text: known.get(same_value(text), -1) for text in set(texts)}
+    positions = np.array([spelt[text] for text in texts])
     unknown = positions < 0
     table.refuse("fleet", unknown, f"is not a fleet of the study. {checks.suggestion(texts[unknown.argmax()], names)}")
     return {at: (table.take(positions == at), "number") for at in np.unique(positions).tolist()}
 
 
-def _bounds(table: Table, by: str, fleet: str, plus_group: bool, record: Record) -> tuple[Array, Array]:
-    """The lower and upper bounds of one fleet's groups, whose rows are in order."""
-    lower, typed = table.classes(by)
+def _bounds(table: Table, by: str, fleet: str, lower: Array, typed: Array, record: Record) -> tuple[Array, Array]:
+    """The lower and upper bounds of one fleet's groups, whose rows are in order. `typed` has any upper bounds given."""
     _refuse_overlap(table, by, fleet, lower, typed)
     if len(lower) < 2:
         raise InputError(f"{table.place(0, by)}: fleet {fleet} has only this group. At least two are needed.")
@@ -111,7 +114,7 @@ def _bounds(table: Table, by: str, fleet: str, plus_group: bool, record: Record)
             f"{table.name}: the groups of fleet {fleet} differ in width: one is taken to run from {lower[widest]:g} "
             f"to {upper[widest]:g}. If a group was left out because nothing was landed, add it with a number of 0."
         )
-    if plus_group or np.isinf(typed[-1]):
+    if np.isinf(typed[-1]):
         upper[-1] = np.inf
     return lower, upper
 

@@ -73,15 +73,14 @@ def _resolved(study: Study, folder: Path, record: Record, selections: Selections
         """What the files among these values hold."""
         found: dict[str, Any] = {}
         for key, value in values.items():
-            with located(f"{place}: {key}"):
-                if key == "selection" and value is not None:
-                    found[key] = selections.find(value, folder)
-                elif key == "discard" and is_path(value):
-                    found[key] = read_discard_curve(path_from(folder, value), record, unit)
-                elif key in ("m", "price") and is_path(value):
-                    found[key] = _read_steps(path_from(folder, value), key, unit, record)
             if isinstance(value, Part):
                 _check_part(f"{place}: {key}", key, value, study.stock.linf, record)
+            elif key == "selection" and value is not None:
+                with located(f"{place}: {key}"):
+                    found[key] = selections.find(value, folder)
+            elif key in ("discard", "m", "price") and is_path(value):
+                with located(f"{place}: {key}"):
+                    found[key] = _read_named(path_from(folder, value), key, unit, record)
         return found
 
     def fleet(given: Fleet) -> Fleet:
@@ -111,6 +110,10 @@ def _check_part(name: str, key: str, part: Part, linf: float, record: Record) ->
         record.warn(f"{name} descends, since l75 ({part.l75:g}) is below l50 ({part.l50:g}). Are they swapped?")
     elif part.l75 > part.l50 >= linf:
         record.warn(f"{name} has l50 = {part.l50:g}, which no fish reaches (linf is {linf:g}). Check the units.")
+
+
+def _read_named(path: Path, key: str, unit: str, record: Record) -> Part | Steps:
+    return Part(*read_discard_curve(path, record, unit)) if key == "discard" else _read_steps(path, key, unit, record)
 
 
 def _read_steps(path: Path, key: str, unit: str, record: Record) -> Steps:

@@ -29,8 +29,8 @@ class Course(NamedTuple):
     words: list[str]
     yearly: Array
     outcomes: Array
-    yearly_draws: Array | None
-    outcome_draws: Array | None
+    yearly_draws: Array | None = None
+    outcome_draws: Array | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -117,8 +117,8 @@ def forecast_result(
     owners = [*(fleet.name for fleet in study.fleets), ALL_FLEETS]
     series = [*((owner, each) for owner in owners for each in CATCHES), *((ALL_FLEETS, each) for each in BIOMASSES)]
     # Value and spawning biomass are left out where nothing gives them.
-    known = np.isfinite([each.yearly[0] for each in courses.values()]).any((0, 1))
-    keys = [(name, *each) for name in courses for each, has in zip(series, known) if has]
+    known = np.flatnonzero(np.isfinite([each.yearly[0] for each in courses.values()]).any((0, 1)))
+    keys = [(name, *series[at]) for name in courses for at in known]
     yearly = np.concatenate([_yearly(each, level)[:, known] for each in courses.values()], 1)
     columns = [*Estimate._fields, "change", "change_lower", "change_upper"]
     years = _tidy(keys, "year", range(yearly.shape[-1]), dict(zip(columns, yearly)))

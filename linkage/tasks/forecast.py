@@ -124,7 +124,7 @@ def forecast_study(
     chunks = run_chunks("Forecast", work, draws, size, seed, jobs)
     courses = {}
     for at, scenario in enumerate(study.scenarios):
-        drawn = [np.concatenate(each) for each in zip(*(chunk[at] for chunk in chunks))] or [None, None]
+        drawn = [np.concatenate(each) for each in zip(*(chunk[at] for chunk in chunks))]
         words = described(scenario, (study.stock, fleets), after[at])
         courses[scenario.name] = Course(words, *_summed_up(course(old, new[at], transient), years), *drawn)
     _note_meshes(study, fleets, meshes is not None, record)
