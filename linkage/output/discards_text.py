@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from linkage.results.discards_sampled import SampledDiscards
 
 _ROWS = {"catch": "Caught", "landed": "Landed", "discarded": "Discarded"}
-_ROWS |= {"undersized": "  undersized", "legal_discards": "  of legal size"}
+_ROWS |= {"undersized": "  of which undersized", "legal_discards": "  of which legal"}
 _HOW = {
     "logbook": "The amounts kept and discarded were taken from the logbooks of {trips}.",
     "observer": "Observers measured the kept and the discarded fish of {trips}, and each sample was raised to the"
@@ -181,10 +181,10 @@ def model_methods(result: "ModelledDiscards") -> str:
     edges = result._edges
     text = (
         "The catch was estimated from the landings by the method of Hempel and Sahrhage (1959), for a steady stock"
-        f" with a total mortality of {result._z:g} per year. All fish were taken to be caught from an age of"
-        f" {edges.capture:.3g} years and kept from {edges.market:.3g}"
+        f" with a total mortality of {result._z:g} per year. All fish were taken to be caught from age"
+        f" {edges.capture:.3g} and kept from age {edges.market:.3g}"
     )
-    text += f", and to be of legal size from {edges.legal:.3g}." if np.isfinite(edges.legal) else "."
+    text += f", and to be of legal size from age {edges.legal:.3g}." if np.isfinite(edges.legal) else "."
     if np.isfinite(edges.last):
         text += f" They leave the fishery at {edges.last:g} years."
     if np.isfinite(edges.k):

@@ -21,7 +21,14 @@ def answer(result: "CatchAssessment") -> list[Block]:
 
 
 def details(result: "CatchAssessment") -> list[Block]:
-    return [Heading("The catch by size"), result.groups.round(4)]
+    table = result.groups.copy()
+    for name in ("old", "new"):
+        table[name] = table[name].map(percent)
+    # Whole fish, unless the catch was typed in shares or thousands.
+    places = 0 if table["number"].max() >= 100 else 4
+    for name in ("number", "discarded", "kept", "released"):
+        table[name] = [f"{round(value, places) + 0.0:,.{places}f}" for value in table[name]]
+    return [Heading("The catch by size"), table]
 
 
 def _headline(result: "CatchAssessment") -> str:

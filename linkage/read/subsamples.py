@@ -87,7 +87,7 @@ def _to_all_hauls(
     table.refuse(
         "total_weight",
         unmeasured[sample],
-        "has no measured fish of its kind in the trip. Check the spelling of its trip and stratum, or leave the trip out.",
+        "has no measured fish of its kind in the trip. Check how its trip and stratum are spelt, or leave it out.",
     )
     if (weighed > measured).any():
         record.note("Hauls that were weighed but not measured were given the lengths of their trip's other hauls.")

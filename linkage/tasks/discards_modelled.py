@@ -36,14 +36,14 @@ def modelled(options: dict[str, Any], record: Record) -> ModelledDiscards:
     if legal < capture:
         record.note("The legal size is below the size at capture, so no undersized fish are caught.")
     if np.isnan(growth.k):
-        record.note("The weights are not known: they need the growth rate, --k.")
+        record.note("The factor in weight is not known: it needs the growth rate, --k.")
     elif options["t0"] is None:
         record.note("t0 was taken as 0.")
     last = optional("last_age", np.inf, above=market)
     edges = KnifeEdges(capture, float(np.clip(legal, capture, market)), market, last, growth.k, growth.t0)
     strata, landed = _landings(options, record)
     for measure in np.array(MEASURES)[np.isnan(landed[0])]:
-        record.note(f"Without the landed {measure}, only the factors and shares in {measure} can be given.")
+        record.note(f"The {measure} discarded is not known: it needs the {measure} landed.")
     _check_factors(edges, z, record)
     return modelled_discards(edges, z, strata, landed, "" if options["landings"] is None else "kg", record)
 

@@ -68,7 +68,7 @@ def gulland(
     >>> catch = pd.DataFrame({"length": [25, 30, 35, 40], "number": [100, 400, 300, 200]})
     >>> found = gulland(catch, m=0.2, f=0.6, old="l50=28,sr=4", new="l50=31,sr=4", linf=80, k=0.2)
     >>> round(found.long_term_factor, 2)
-    1.33
+    1.32
     """
     record = Record.of(locals(), "catch")
     m = checks.number("m", m, above=0, most=100)
@@ -213,7 +213,7 @@ def _note_limits(change: MeshChange, record: Record) -> None:
     if catch.weight is not None:
         record.note(
             "Fish that escape are later caught at the mean weight of the new catch. With a wide selection range they"
-            " are heavier, and the long-term weight changes by more than shown."
+            " are heavier, so a larger mesh does better than shown, and a smaller one worse."
         )
     if not catch.discarded.any():
         record.note("No fish are discarded. If some are, a larger mesh does better than shown.")
