@@ -86,7 +86,8 @@ def _cohorts(
     elif maturity:
         jumps = np.append(jumps, maturity[0])
     # A sharp curve, or a jump that moves with a drawn L∞, adds nodes for every row: few rows then keep time linear.
-    most = 64 if np.min(species.fac) > 1.02 else 12
+    # Otherwise, the more rows there are, the closer their L50s lie and the more of them can share a grid.
+    most = int(np.clip(len(cases.l50) // 8, 64, 256)) if np.min(species.fac) > 1.02 else 12
     if jumps.size and np.ndim(species.linf):
         most = min(most, 12 // jumps.size)
     order = cases.l50[:, 0].argsort(kind="stable")
