@@ -111,7 +111,7 @@ CASES = {
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", linkage.SelectivityWarning)
-    count, words = int(sys.argv[1]) if sys.argv[1:] else 400, " ".join(sys.argv[2:])
+    count, words = int(sys.argv[1]) if sys.argv[1:] else 300, " ".join(sys.argv[2:])
     for name, case in CASES.items():
         if words in name:
             held, bounded = (" ".join(f"{share:.1%}" for share in shares) for shares in case(count))

@@ -67,6 +67,12 @@ def test_natural_mortality_may_be_a_table(table, function):
     assert values(HADDOCK_BY_AGE.changed({"m": table}), numbers) == pytest.approx(HADDOCK.meshes, rel=1e-4)
 
 
+@pytest.mark.parametrize("fac", [1.01, 1.00001])
+def test_a_knife_edge_is_found_inside_its_group(fac):
+    sharp = HADDOCK.changed(trawl={"fac": fac})
+    assert values(sharp, sharp.numbers()) == pytest.approx(HADDOCK.meshes, rel=1e-4)
+
+
 def test_lengths_may_be_in_millimetres():
     parts = {
         "trawl": {"discard": (300, 315)},
@@ -171,6 +177,13 @@ def test_the_error_of_a_fitted_selection_is_that_of_refitting(key, se):
     found = effective_mesh(fitted.study(numbers)).estimates.loc["fleet2", ["lower", "upper"]]
     moved = [HOYDAL.changed(fleet2={key: getattr(gear, key) + z * se}) for z in (-1.96, 1.96)]
     assert (found - 150).tolist() == pytest.approx(sorted(values(each, numbers)[1] - 150 for each in moved), rel=0.1)
+
+
+def test_a_few_fish_where_the_model_has_none_leave_the_meshes_determined():
+    stray = NOISY.copy()
+    stray[0, 0] = 0.02 * NOISY[0].sum()
+    found = effective_mesh(HADDOCK.study(stray)).estimates
+    assert (found["upper"] / found["lower"] < 1.3).all()
 
 
 def test_too_few_groups_give_no_interval():

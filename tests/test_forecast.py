@@ -157,6 +157,11 @@ def test_a_new_fleet_has_landings_but_no_relative_change():
     assert "nan" not in result.summary()
 
 
+def test_a_step_typed_as_a_mesh_and_too_few_draws_are_warned_of():
+    assert 'write "+20"' in run(HADDOCK, {"trawl": {"mesh": 20}}).warnings[0]
+    assert "too few" in run(FITTED, LARGER, draws=20).warnings[0]
+
+
 def test_an_early_last_age_is_warned_of():
     assert any("last_age" in text for text in run(HADDOCK.changed({"last_age": 4}), LARGER).warnings)
     assert not run(HADDOCK, LARGER).warnings
@@ -194,6 +199,6 @@ def test_the_command_leads_with_the_answer_and_gives_plain_numbers_by_year(tmp_p
 def test_the_figure_draws_each_fleet_with_its_band():
     result = run(FITTED, LARGER, draws=50)
     ax = result.plot()
-    assert [text.get_text() for text in ax.get_legend().texts] == ["trawl", "seine", "gillnet", "all fleets"]
+    assert [text.get_text() for text in ax.figure.legends[0].texts] == ["trawl", "seine", "gillnet", "all fleets"]
     assert ax.lines[1].get_ydata()[1] == pytest.approx(100 * outcome(result, "first_year_change")["value"])
     assert all(len(band.get_paths()) for band in ax.collections)

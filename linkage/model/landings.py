@@ -16,7 +16,7 @@ from linkage.model.cohort import Grid
 from linkage.model.fishing import Fishing, Shape, along, grid_for, growth_of
 from selectivity.core.arrays import Array, transpose
 
-# The grid follows an unknown curve down to this |L75 / L50 − 1|; its size grows as the inverse.
+# The least |L75 / L50 − 1| of an unknown curve. The grid's size grows as its inverse.
 SHARPEST = 0.002
 _LOWEST, _HIGHEST_RISING, _HIGHEST_DESCENDING = 0.02, 1.0, 2.0  # the search range of an L50, in L∞
 
@@ -46,6 +46,12 @@ def along_each(point: Array, values: Array) -> Array:
     return np.where(np.eye(len(point), dtype=bool)[:, None], values[..., None], point)
 
 
+def _blunted(shape: Shape) -> Shape:
+    """A knife edge would fall between the grid's nodes, and the landings would not move with it."""
+    spread = shape.l75 - 1
+    return shape if abs(spread) >= SHARPEST else shape._replace(l75=1 + np.sign(spread) * SHARPEST)
+
+
 class LandingsModel:
     """Predicts a problem's landings. `owners` has the position of each unknown's fleet."""
 
@@ -55,7 +61,8 @@ class LandingsModel:
         unit, growth = stock.length_unit, growth_of(stock)
         # Each unknown curve with an L50 of 1, to be stretched.
         self.shapes = [
-            problem.fleets[at].with_l50(key, 1.0, unit).shapes(unit)[key] for at, key in problem.unknown.items()
+            _blunted(problem.fleets[at].with_l50(key, 1.0, unit).shapes(unit)[key])
+            for at, key in problem.unknown.items()
         ]
         highest = [_HIGHEST_RISING if shape.l75 > shape.l50 else _HIGHEST_DESCENDING for shape in self.shapes]
         self.bounds = np.log(stock.linf * np.full(len(highest), _LOWEST)), np.log(stock.linf * np.array(highest))
@@ -83,7 +90,7 @@ class LandingsModel:
             if key != problem.unknown.get(at)
         ]
         for shape, low, high in zip(self.shapes, *self.bounds):
-            spread = max(abs(shape.l75 - 1), SHARPEST)
+            spread = abs(shape.l75 - 1)
             ladder = np.exp(np.linspace(low, high, 2 + int((high - low) / (3 * min(spread, 0.1)))))
             steep.append(Shape(shape.curve, ladder, ladder * (1 + spread), shape.kappa).steep())
         # Deaths before the first group scale all the landings alike, so the grid can start there.

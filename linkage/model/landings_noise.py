@@ -41,8 +41,9 @@ def estimate_noise(observed: Array, fitted: Array, fitted_ways: Array, members: 
     if df < 1:
         return Noise(np.full((len(fitted), len(fitted)), np.nan), np.full(len(members), np.nan), np.nan, np.nan)
     errors, own, fleet = ((observed - fitted) / totals)[used], members[:, used], members.argmax(0)
-    # Models × groups. The floor keeps a group that is landed but not predicted from having no variance.
-    forms = np.maximum(shares, used * 1e-3 * shares[used].max()) ** _POWER[:, None]
+    # A group with landings where the model has almost none would otherwise pass for enormous noise in all groups.
+    sizes = np.maximum(shares, observed / totals / 2)
+    forms = sizes ** _POWER[:, None]  # models × groups
     follows = np.append(False, np.diff(fleet[used]) == 0)
     links = follows * _CORRELATION[:, None] ** np.diff(np.flatnonzero(used), prepend=-1)
     scales = np.ones((len(_POWER), len(members)))  # each fleet's σ²

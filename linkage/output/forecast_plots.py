@@ -1,17 +1,16 @@
 """The figures of a forecast."""
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 from linkage.data.study import ALL_FLEETS
-from selectivity.output.drawing import GREY, grid_shape, label, literal, panels, style
+from linkage.output.panels import legend, titled_panels
+from selectivity.output.drawing import GREY, label, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from linkage.results.forecast import Forecast
 
-COLUMNS = 3
 FIGURES = {
     "landings": ("Landed weight", ["landed_weight"]),
     "value": ("Value of landings", ["value"]),
@@ -24,13 +23,13 @@ _STOCK = {"biomass": "stock", "spawning_biomass": "spawning stock"}
 def years(result: "Forecast", figure: str, ax: "Axes") -> None:
     """The change from year 0: a panel for each scenario, and a line for each fleet."""
     caption, quantities = FIGURES[figure]
-    table, count = result.years[result.years["quantity"].isin(quantities)], len(result._changes)
+    table = result.years[result.years["quantity"].isin(quantities)]
     fleets = list(result.years["fleet"].unique())
     lines: dict[str, Any] = {}
-    places = panels(ax, count, grid_shape(count, COLUMNS))
+    places = titled_panels(ax, list(result._changes))
     for panel in places[1:]:
         panel.sharey(ax)  # so that scenarios can be compared by eye
-    for panel, (name, rows) in zip(places, table.groupby("scenario", sort=False)):
+    for panel, (_, rows) in zip(places, table.groupby("scenario", sort=False)):
         panel.axhline(0, color=GREY, lw=0.6)
         for (fleet, quantity), own in rows.groupby(["fleet", "quantity"], sort=False):
             total = fleet == ALL_FLEETS and quantity not in _STOCK
@@ -38,12 +37,11 @@ def years(result: "Forecast", figure: str, ax: "Axes") -> None:
                 continue
             position = quantities.index(quantity) if quantity in _STOCK else fleets.index(fleet)
             look = {"color": "black", "lw": 2.0} if total else style(position)
-            (lines[literal(_STOCK.get(quantity, fleet))],) = panel.plot(own["year"], 100 * own["change"], **look)
+            (lines[_STOCK.get(quantity, fleet)],) = panel.plot(own["year"], 100 * own["change"], **look)
             band = 100 * own["change_lower"], 100 * own["change_upper"]
             panel.fill_between(own["year"], *band, color=look["color"], alpha=0.18, lw=0)
         label(panel, "Year after the change", f"{caption}, change (%)")
         panel.set_xlim(0, rows["year"].max())
         panel.locator_params(axis="x", integer=True)
-        panel.set_title(literal(textwrap.fill(name, 34)), fontsize="medium")
     if lines:
-        ax.legend(lines.values(), lines.keys(), frameon=False, fontsize="small", ncols=1 + len(lines) // 7)
+        legend(places, lines)

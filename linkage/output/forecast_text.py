@@ -55,9 +55,11 @@ def answer(result: "Forecast") -> list[Block]:
         for row in result.outcomes[result.outcomes["scenario"] == name].itertuples():
             estimate = Estimate(row.value, row.se, row.lower, row.upper)
             found.setdefault((row.fleet, row.quantity), {})[row.measure] = estimate
-        blocks += [Heading(name), f"{'; '.join(words) or 'No change'}.", _headline(found[ALL_FLEETS, "landed_weight"])]
+        total = found[ALL_FLEETS, "landed_weight"]
+        chance = f" The probability of a long-term gain is {_chance(total)}." * bool(result._draws)
+        blocks += [Heading(name), f"{'; '.join(words) or 'No change'}.", _headline(total) + chance]
         for quantity, heading in (("landed_weight", "landed weight"), ("value", "value")):
-            if any(key[1] == quantity for key in found):
+            if any(key[1] == quantity and not np.isnan(each["recovery_year"].value) for key, each in found.items()):
                 blocks.append(_earnings(found, quantity, heading, bool(result._draws)))
         others = [(title, found[ALL_FLEETS, key]) for key, title in _OTHERS.items() if (ALL_FLEETS, key) in found]
         rows = [(title, *_percentages(each)) for title, each in others if np.isfinite(each["long_term_change"].value)]
@@ -90,7 +92,7 @@ def _headline(total: dict[str, Estimate]) -> str:
     if recovery == 0:
         return f"{opening} There is no loss."
     if np.isinf(recovery):
-        return f"{opening} They stay below their present level."
+        return f"{opening} {'The gain does not last.' if first > 0 else 'They do not recover.'}"
     repaid = "is never repaid" if np.isinf(repayment) else f"is repaid in year {repayment:.0f}"
     return f"{opening} They recover in year {recovery:.0f}" + (f", and the loss {repaid}." if repayment else ".")
 

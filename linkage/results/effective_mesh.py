@@ -12,10 +12,10 @@ from linkage.data.study import Study
 from linkage.model.mesh_fit import MeshFit
 from linkage.output import effective_mesh_plots as plots
 from linkage.output import effective_mesh_text as text
+from linkage.output.panels import size_for
 from selectivity.core.arrays import Array, ratio
 from selectivity.core.record import Record
 from selectivity.model.uncertainty import Estimate
-from selectivity.output.drawing import grid_shape
 from selectivity.output.page import Block, Figure
 from selectivity.results.result import Result
 
@@ -88,14 +88,10 @@ class EffectiveMesh(Result):
         return {name: table.reset_index if table.index.name else table.copy for name, table in found.items()}
 
     def _figures(self) -> dict[str, Figure]:
-        def size(count: int) -> tuple[float, float]:
-            rows, columns = grid_shape(count, plots.COLUMNS)
-            return max(6.0, 3.3 * columns), 0.5 + 3.0 * rows
-
         landed = self.landings["fleet"].nunique()
         return {
-            "landings": Figure("Observed and fitted landings.", partial(plots.landings, self), size(landed)),
-            "curves": Figure("The parts of each fleet's curve.", partial(plots.curves, self), size(len(self.fleets))),
+            "landings": Figure("Observed and fitted landings.", partial(plots.landings, self), size_for(landed)),
+            "curves": Figure("The parts of each curve.", partial(plots.curves, self), size_for(len(self.fleets))),
         }
 
 

@@ -12,11 +12,11 @@ from linkage.data.study import ALL_FLEETS, Study
 from linkage.model.transient import BIOMASSES, CATCHES, changes
 from linkage.output import forecast_plots as plots
 from linkage.output import forecast_text as text
+from linkage.output.panels import size_for
 from selectivity.core.arrays import Array
 from selectivity.core.record import Record
 from selectivity.model.uncertainty import Estimate, from_draws
-from selectivity.output.drawing import grid_shape
-from selectivity.output.page import Block, Figure
+from selectivity.output.page import Block, Figure, level_name
 from selectivity.results.result import Result
 
 _MEASURES = ("first_year_change", "long_term_change", "recovery_year", "repayment_year", "probability_of_gain")
@@ -84,9 +84,8 @@ class Forecast(Result):
         return {"years": self.years.copy, "outcomes": self.outcomes.copy}
 
     def _figures(self) -> dict[str, Figure]:
-        rows, columns = grid_shape(len(self._changes), plots.COLUMNS)
-        size = max(6.5, 3.4 * columns), 0.8 + 3.2 * rows
-        band = " Bands are intervals." if self._draws else ""
+        size = size_for(len(self._changes))
+        band = f" Bands are {level_name(self._level)} intervals." if self._draws else ""
         return {
             name: Figure(f"{caption} in the years after each change.{band}", partial(plots.years, self, name), size)
             for name, (caption, quantities) in plots.FIGURES.items()

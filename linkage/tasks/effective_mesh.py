@@ -129,7 +129,7 @@ def _problem(study: Study, estimate: checks.Pairs, weighting: str, split_f: bool
         fleets.append(with_known_mesh(fishing, record, ", since it is not being estimated"))
         shape = fleets[at].shapes(study.stock.length_unit).get(unknown.get(at, ""))
         if shape and abs(shape.l75 / shape.l50 - 1) < SHARPEST:
-            record.warn(f"fleet {fleet.name}: the curve is nearly a knife edge, which limits the estimate's precision.")
+            record.note(f"Fleet {fleet.name} has nearly a knife edge, and is fitted with L75 {SHARPEST:.1%} from L50.")
     problem = Problem(
         study.stock, fleets, unknown, landings, [each.weight for each in study.fleets], weighting, split_f
     )

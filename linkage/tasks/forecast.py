@@ -115,16 +115,18 @@ def forecast_study(
     every_fleet = [*fleets, *(fleet for _, each in after for fleet in each)]
     if draws < 2 or not (any(fleet.has_errors for fleet in every_fleet) or (meshes and np.isfinite(meshes._fit.df))):
         draws = 0
+    if 0 < draws < 10 / (1 - level):
+        record.warn(f"{draws} draws are too few for intervals or probabilities that can be relied on.")
     # Percentiles need their draws in memory. Those of the outcomes are all kept, and of the years as many as fit.
     kept = min(1.0, checks.MAX_CELLS / (cells * max(draws, 1)))
     if kept < 1:
         record.note(f"The intervals of single years rest on about {kept * draws:,.0f} of the {draws:,} draws.")
-    work = _Draws(study.stock, fleets, study.scenarios, meshes._fit if meshes else None, transient, years, kept)
-    size = min(1000, 1_000_000 // (old.series.shape[1] * max(old.series.shape[1:])))
-    chunks = run_chunks("Forecast", work, draws, size, seed, jobs)
+    fit = meshes._fit if meshes else None
+    work = _Draws(study.stock, study.scenarios, fleets, fit, transient, years, kept)
+    chunks = run_chunks("Forecast", work, draws, _chunk(old), seed, jobs)
     courses = {}
     for at, scenario in enumerate(study.scenarios):
-        drawn = [np.concatenate(each) for each in zip(*(chunk[at] for chunk in chunks))]
+        drawn = map(np.concatenate, zip(*(chunk[at] for chunk in chunks)))
         words = described(scenario, (study.stock, fleets), after[at])
         courses[scenario.name] = Course(words, *_summed_up(course(old, new[at], transient), years), *drawn)
     _note_meshes(study, fleets, meshes is not None, record)
@@ -196,6 +198,11 @@ def _note_meshes(study: Study, fleets: Sequence[Fishing], effective: bool, recor
                 record.note(
                     'A mesh in a scenario is taken as the new effective mesh. To add to the present one, write "+20".'
                 )
+            if isinstance(mesh := changes.get("mesh"), float) and mesh < 0.5 * (present[name] or 0):
+                record.warn(
+                    f"scenario {scenario.name}: the mesh of fleet {name} falls from {present[name]:.4g} to {mesh:g} "
+                    f'mm. For {mesh:g} mm more, write "+{mesh:g}" in quotes.'
+                )
             gear = changes.get("selection")
             if gear and "mesh" not in changes and gear.mesh not in (None, present[name]):
                 record.note(
@@ -216,6 +223,12 @@ def _check_last_age(stock: Stock, states: Sequence[YearOfAge], record: Record) -
             )
 
 
+def _chunk(state: YearOfAge) -> int:
+    """How many draws to work on at once, so that no array has much over a million cells."""
+    _, ages, quantities = state.series.shape
+    return min(1000, 1_000_000 // (ages * max(ages, quantities)))
+
+
 def _summed_up(series: Array, years: int) -> tuple[Array, Array]:
     """Years 0 to `years`, of which those past the transient repeat its last, and the outcomes."""
     return series[:, np.minimum(np.arange(years + 1), series.shape[1] - 1)], outcomes(series)
@@ -226,12 +239,12 @@ class _Draws:
     """One chunk of draws, for every scenario. A draw has the same errors before and after the change."""
 
     stock: Stock
-    fleets: Sequence[Fishing]
     scenarios: Sequence[Scenario]
+    fleets: Sequence[Fishing]
     fit: MeshFit | None
     transient: str
     years: int
-    kept: float
+    kept: float  # the share of the draws whose single years are kept
 
     def __call__(self, generator: np.random.Generator, count: int) -> list[tuple[Array, Array]]:
         seed = int(generator.integers(2**32))
