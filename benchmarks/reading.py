@@ -30,6 +30,11 @@ def with_details(fish):
     return fish.assign(fish_id=np.arange(len(fish)) + 1, weight=(0.009 * fish.length**3 * scatter).round(1))
 
 
+def in_millimetres(fish):
+    """With lengths to the millimetre, far fewer rows are alike."""
+    return fish.assign(length=(fish.length + np.random.default_rng(3).uniform(-0.5, 0.5, len(fish))).round(1))
+
+
 def peak_megabytes(work):
     tracemalloc.start()
     work()
@@ -60,5 +65,6 @@ if __name__ == "__main__":
         path = Path(folder) / "fish.csv"
         small = measure("fish", single_fish(500_000), path)
         measure("fish, each with a number and a weight", with_details(single_fish(500_000)), path)
+        measure("fish, measured to the millimetre", in_millimetres(single_fish(500_000)), path)
         large = measure("fish", single_fish(5_000_000), path)
         within("Ten times the rows", large, small, 12)

@@ -40,8 +40,9 @@ def assemble(
     side_of_haul = None
     if unpaired:
         # A haul with fish on one side only is that gear's; one with fish on both is two hauls that share a name.
-        belongs = fish[haul, side] | (~fish.any(1)[haul] & (side == side[np.unique(haul, return_index=True)[1]][haul]))
-        shared = fish.all(1)[haul]
+        first_side = side[np.unique(haul, return_index=True)[1]]
+        belongs = fish[haul, side] | (~fish[haul].any(1) & (side == first_side[haul]))
+        shared = fish[haul].all(1)
         entries = replace(entries, haul=np.where(shared, entries.haul + " " + entries.side, entries.haul)).take(belongs)
         side, (haul, names) = side[belongs], pd.factorize(entries.haul)
         side_of_haul = side[np.unique(haul, return_index=True)[1]]
@@ -63,7 +64,8 @@ def assemble(
 
 def _warn_of_mixtures(entries: Entries, wanted: Collection[str], record: Record) -> None:
     if "species" in entries.others and "species" not in wanted:
-        species = [name for name in pd.unique(one_spelling(entries.others["species"][entries.count > 0])) if name]
+        found = pd.unique(entries.others["species"][entries.count > 0])
+        species = [name for name in pd.unique(one_spelling(found)) if name]
         if len(species) > 1:
             record.warn(
                 f"The hauls hold several species ({listing(species)}), and are fitted together. Use --where or --by."
@@ -72,15 +74,16 @@ def _warn_of_mixtures(entries: Entries, wanted: Collection[str], record: Record)
 
 def _warn_of_copies(counts: Counts, names: Array, record: Record) -> None:
     """A haul that was saved twice, or a sheet of totals, would pass for more evidence."""
-    fish = np.column_stack([counts.first.sum(1), counts.second.sum(1), (counts.total * counts.length).sum(1)])
+    telling = np.count_nonzero(counts.total, axis=1) >= 8  # a few fish may agree by chance
+    sums = np.column_stack([counts.first.sum(1), counts.second.sum(1), (counts.total * counts.length).sum(1)])
+    if np.count_nonzero(sums[:, 2]) > 2:
+        for name in names[telling & np.isclose(2 * sums, sums.sum(0), rtol=1e-9).all(1)]:
+            record.warn(f"Haul {name} is the sum of all the others. If it is their total, leave it out.")
     seen: dict[bytes, str] = {}
-    for at in np.flatnonzero(np.count_nonzero(counts.total, axis=1) >= 8):
-        same = seen.setdefault(np.array([counts.length[at], counts.first[at], counts.second[at]]).tobytes(), names[at])
-        if same != names[at]:
-            record.warn(f"Haul {names[at]} has the same counts as haul {same}. If it is a copy, leave it out.")
+    for name, cells in zip(names[telling], np.hstack([counts.length, counts.first, counts.second])[telling]):
+        if (same := seen.setdefault(cells.tobytes(), name)) != name:
+            record.warn(f"Haul {name} has the same counts as haul {same}. If it is a copy, leave it out.")
             return
-        if np.count_nonzero(fish[:, 2]) > 2 and np.allclose(2 * fish[at], fish.sum(0), rtol=1e-9):
-            record.warn(f"Haul {names[at]} is the sum of all the others. If it is their total, leave it out.")
 
 
 def _known(values: Array) -> Array:
@@ -109,6 +112,8 @@ def _set_apart(entries: Entries, side: Array, wanted: Collection[str], record: R
     for name in sorted(entries.others, key=lambda name: (name not in wanted, name == "mesh")):
         values = entries.others[name]
         if name not in wanted and name not in _ALWAYS_APART and np.bincount(cell[counted]).max(initial=0) < 2:
+            continue
+        if (values == values[0]).all():
             continue
         codes = pd.factorize(one_spelling(values))[0]
         within = _clash(compartment, codes, counted & _known(values))

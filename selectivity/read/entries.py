@@ -42,6 +42,8 @@ class Entries:
 
     @classmethod
     def join(cls, parts: list["Entries"]) -> "Entries":
+        if len(parts) == 1:
+            return parts[0]
         names = dict.fromkeys(name for part in parts for name in part.others)
         others = {
             name: np.concatenate([part.others.get(name, np.full(len(part.row), "", object)) for part in parts])
@@ -58,13 +60,13 @@ class Entries:
 
 def one_spelling(texts: Array) -> Array:
     """Labels that differ only in case or spacing, or as 3 and 3.0 do, all written as the first of them."""
-    codes, distinct = pd.factorize(texts, use_na_sentinel=False)
+    codes, distinct = pd.factorize(texts)
     first: dict[str, object] = {}
     spelt = [
         first.setdefault(" ".join(text.casefold().split()).removesuffix(".0"), text) if isinstance(text, str) else text
         for text in distinct
     ]
-    return np.array(spelt, object)[codes]
+    return texts if len(first) == len(distinct) else np.array([*spelt, np.nan], object)[codes]
 
 
 def table_entries(
@@ -107,7 +109,8 @@ def table_entries(
         side = np.full(len(table), name, object) if sides else _compartments(table, compartment, vocabulary, counted)
         shares = fractions(table, f"{name}_", fish) if sides else long_fractions(table, side, fish)
         parts.append(Entries(source, table.rows, hauls, side, lengths, widths, fish, shares, values))
-    return Entries.join(parts).take(np.tile(counted | (hauls != ""), len(parts)))
+    entries, kept = Entries.join(parts), counted | (hauls != "")
+    return entries if kept.all() else entries.take(np.tile(kept, len(parts)))
 
 
 def _covariate_columns(table: Table, wanted: Collection[str], used: set[str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from selectivity.core.errors import InputError
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _TRAILING = re.compile(r"[\s_.,/]+(?:in[\s_])?(mm|cm|kg|g|%|pct|percent)\.?$|(?<=[a-z])(mm|cm|%)$")
+_NOT_A_LETTER = re.compile(r"[^\w%]+|_")
 _NOT_COUNTED = re.compile(r"kg|g|t|tonnes|%|.*\b(weight|raised|scaled)\b.*")
 LENGTH: tuple[str, ...] = ("length", "lengths", "len", "length class", "size", "size class", "fish length", "lngt")
 LENGTH += ("total length", "lngt class", "length group", "carapace length", "fork length", "midpoint", "mid length")
@@ -19,7 +20,7 @@ COUNT += ("number of fish", "no of fish", "number measured")
 
 def key(text: object) -> str:
     """Text without its case, spacing or punctuation. "Cover %" stays apart from "Cover"."""
-    return re.sub(r"[^\w%]+|_", "", unicodedata.normalize("NFKC", str(text)).casefold())
+    return _NOT_A_LETTER.sub("", unicodedata.normalize("NFKC", str(text)).casefold())
 
 
 def split_unit(header: str) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """Numbers as people and spreadsheets write them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -56,6 +57,8 @@ def parse(text: str, mark: str | None) -> float:
     """The value of a cell; NaN if it is blank. Raises ValueError if it is no number."""
     if text.lower() in BLANKS:
         return np.nan
+    if mark == "." and _PLAIN.fullmatch(text) and math.isfinite(float(text)):
+        return float(text)
     text = _tidy(text)
     if text.endswith("%"):
         return parse(text[:-1].strip() or "?", mark) / 100
@@ -70,6 +73,10 @@ def parse(text: str, mark: str | None) -> float:
 
 
 def is_number(text: str) -> bool:
+    if text[:1].isalpha():
+        return False
+    if _PLAIN.fullmatch(text):
+        return math.isfinite(float(text))
     try:
         return not np.isnan(parse(text, "."))
     except ValueError:

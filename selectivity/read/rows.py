@@ -68,7 +68,7 @@ def _ruled(sheet: Sheet) -> Array:
 def _repeated_headers(sheet: Sheet) -> Array:
     words = set(map(key, sheet.headers)) - {""}
     found = [column.says(lambda text: text[:1].isalpha() and key(text) in words) for column in sheet.columns]
-    echoes: Array = np.sum(found, 0, dtype=np.int16) >= max(2, len(words) / 2)
+    echoes = np.asarray(np.sum(found, 0, dtype=np.int16) >= max(2, len(words) / 2))
     for index in np.flatnonzero(echoes)[:_MOST_REMARKS]:
         cells = sheet.cells(index)
         if any(map(is_number, set(cells) - set(sheet.headers))):
