@@ -1,6 +1,7 @@
 """Timing and printing that the benchmarks share."""
 
 import time
+import tracemalloc
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -16,6 +17,15 @@ def seconds(work, repeats=5):
         work()
         times.append(time.perf_counter() - began)
     return min(times)
+
+
+def peak_megabytes(work):
+    """The most that the work has allocated at one time."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def faster(what, ours, baseline, target):

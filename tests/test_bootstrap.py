@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import selectivity
-from selectivity.model.resample import draw_hauls
+from selectivity.model.estimate import ready_to_refit, refit
+from selectivity.model.pooled import fit_pooled
+from selectivity.model.resample import draw_hauls, draw_together
 
 from helpers import EXAMPLES, ROOT, command_json
 from test_methods import glm
@@ -49,6 +51,20 @@ def test_every_kind_of_fit_bootstraps_to_about_the_mixed_model_s_error(design, c
     assert found.estimates.se["l50"] == pytest.approx(selectivity.fit(hauls, curve=curve).estimates.se["l50"], rel=0.35)
     assert found.estimates.notna().all(axis=None)
     assert len(found.selection().draws) >= 58
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"curve": "richards", "formula": "mesh"}, {"design": "paired", "scale": "log"}]
+)
+def test_the_short_cuts_of_a_refit_end_at_the_maximum(options):
+    hauls = selectivity.simulate(design=options.get("design", "covered"), hauls=8, measure=300, mesh=[110, 130])
+    fit, generator = selectivity.fit(hauls, method="pooled", **options), np.random.default_rng(0)
+    problem, strata = fit._problem, fit.hauls.mesh.to_numpy()
+    counts = draw_together(generator, problem.counts, draw_hauls(generator, strata, 50))
+    quick = refit(problem, ready_to_refit(problem, fit._fitted), counts)
+    starts = np.tile(fit.coefficients.value, (50, 1))
+    full = fit_pooled(problem.family, *problem.pooled(problem.cells(counts)), starts, fit._fitted.unit).theta
+    assert (np.abs(quick - full) < 0.02 * full.std(0)).all()
 
 
 def test_the_simultaneous_band_holds_95_percent_of_the_curves_whole():

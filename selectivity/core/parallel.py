@@ -40,6 +40,8 @@ def run_chunks(
 
 
 def _chunk(work: Callable[[np.random.Generator, int], T], seed: int, position: int, count: int) -> T:
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse. That saves a fifth of a bootstrap.
+    np.empty(30_000_000, np.uint8)
     # BLAS rounds differently on different numbers of threads.
     with _thread_pools().limit(limits=1):
         return work(np.random.default_rng([seed, position]), count)

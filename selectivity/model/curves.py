@@ -25,9 +25,9 @@ class Link(NamedTuple):
 
 
 def _logistic(eta: Array) -> Link:
-    log_r = np.minimum(eta, 0) - np.log1p(np.exp(-np.minimum(np.abs(eta), 300)))
-    escaping = -np.expm1(log_r)
-    return Link(log_r, escaping, escaping * (escaping - 1))
+    odds_against = np.exp(-np.clip(eta, -300, 300))
+    escaping = odds_against / (1 + odds_against)
+    return Link(np.minimum(eta + 300, 0) - np.log1p(odds_against), escaping, escaping * (escaping - 1))
 
 
 def _probit(eta: Array) -> Link:

@@ -12,11 +12,12 @@ from selectivity.model.family import Family
 from selectivity.model.hauls import HaulFits, fit_common_shape, fit_hauls, grid_starts
 from selectivity.model.likelihood import Cells
 from selectivity.model.mixed import fit_mixed
-from selectivity.model.pooled import Merger, fit_pooled
+from selectivity.model.pooled import FirstStep, Merger, fit_pooled
 from selectivity.model.solution import Solution
 from selectivity.model.two_stage import combine_hauls
 
 METHODS = ("pooled", "reml", "mixed")
+_LAST_STEP = 0.02  # leaves a refit within about a hundredth of a standard error of its maximum
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,11 @@ class Problem:
         cells = self.cells()[0]
         return Merger.of(self.counts.total > 0, cells.length, cells.offset)
 
-    def pooled(self, cells: Cells, start: Array, unit: Array) -> Solution:
+    def pooled(self, cells: Cells) -> tuple[Cells, Array]:
+        """The cells and the design of a pooled fit. Without covariates, all hauls merge into one."""
         if (self.design == self.design[0]).all():
-            return fit_pooled(self.family, self.merger.cells(cells), self.design[None, :1], start, unit)
-        return fit_pooled(self.family, cells, self.design[None], start, unit)
+            return self.merger.cells(cells), self.design[None, :1]
+        return cells, self.design[None]
 
     def project(self, curves: Array) -> Array:
         """For each curve, the θ that brings all hauls closest to it."""
@@ -65,6 +67,7 @@ class Fitted:
     hauls: HaulFits
     unit: Array
     guess: Array  # a D that is not singular
+    first_step: FirstStep | None = None  # for pooled refits
 
 
 @np.errstate(all="ignore")
@@ -82,7 +85,7 @@ def estimate(problem: Problem) -> Fitted:
     if problem.method == "pooled":
         if family.curve.has_shape:
             starts = np.concatenate([_with_shape(family, starts, kappa) for kappa in (0.0, -2.0, 1.5, 3.5)])
-        solution = _best(problem.pooled(cells, problem.project(starts), unit))
+        solution = _best(fit_pooled(family, *problem.pooled(cells), problem.project(starts), unit))
         solution = replace(solution, curves=apply(problem.design, solution.theta))
     else:
         solution = fit_mixed(family, cells, design, problem.project(starts[:1]), unit, guess)[0]
@@ -94,6 +97,14 @@ def estimate(problem: Problem) -> Fitted:
     return Fitted(solution, fit_hauls(family, cells[0], family.kappa(solution.theta)), unit, guess)
 
 
+@np.errstate(all="ignore")
+def ready_to_refit(problem: Problem, fitted: Fitted) -> Fitted:
+    """With what speeds many refits, unless that would take much memory."""
+    if problem.method != "pooled" or problem.counts.length.size * problem.design.shape[-1] ** 2 > 5_000_000:
+        return fitted
+    return replace(fitted, first_step=FirstStep.of(problem.family, *problem.pooled(problem.cells()), fitted.solution))
+
+
 def refit(problem: Problem, fitted: Fitted, counts: Counts, picks: Array | None = None) -> Array:
     """θ for replicates of the counts, NaN where the fit fails. picks says which haul each of theirs stands for."""
     family, cells, solution = problem.family, problem.cells(counts), fitted.solution
@@ -101,7 +112,9 @@ def refit(problem: Problem, fitted: Fitted, counts: Counts, picks: Array | None 
     design = problem.design[None] if picks is None else problem.design[picks]
     guess = solution.between + 0.1 * fitted.guess
     if problem.method == "pooled":
-        found = problem.pooled(cells, start, fitted.unit)
+        cells, design = problem.pooled(cells)
+        start = fitted.first_step.starts(cells, fitted.unit) if fitted.first_step else start
+        found = fit_pooled(family, cells, design, start, fitted.unit, _LAST_STEP)
     elif problem.method == "mixed":
         found = fit_mixed(family, cells, design, start, fitted.unit, guess, errors=False)
     else:

@@ -64,14 +64,12 @@ def take_rows(array: Array, rows: Array) -> Array:
 
 def binomial(logit: Array, first: Array, second: Array) -> tuple[Array, Array, Array]:
     """Each class's log-likelihood, residual y1 − nφ and variance nφ(1 − φ)."""
-    total = first + second
-    size = np.abs(logit)
-    odds = np.exp(-size)
-    larger = 1 / (1 + odds)
-    rarer = total * odds * larger
-    rising = logit > 0
-    against = np.where(rising, second, first)
-    return -(total * np.log1p(odds) + against * size), np.where(rising, rarer - second, first - rarer), rarer * larger
+    total, bounded = first + second, np.maximum(logit, -300)
+    odds_against = np.exp(-bounded)
+    share = 1 / (1 + odds_against)
+    rest = odds_against * share  # 1 − φ, without the rounding
+    value = total * np.log(share) - second * bounded + first * (logit - bounded)
+    return value, first * rest - second * share, total * share * rest
 
 
 def predictor(family: Family, cells: Cells, v: Array) -> Link:

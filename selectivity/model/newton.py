@@ -33,11 +33,13 @@ def maximise(
     tolerance: float = 1e-10,
     iterations: int = 200,
     approximate: bool = False,
+    last_step: float = 0.0,
 ) -> Maximum:
     """Maximise from each row of start, until the gain that remains is below the tolerance.
 
     unit is a sizeable step in each parameter. With approximate, the objective's Hessian is only a guide, and what
-    it lacks is learnt from the gradients (a symmetric rank-one update).
+    it lacks is learnt from the gradients (a symmetric rank-one update). A Newton step shorter than last_step units
+    is taken unchecked and ends the search, with an error of about its square; the value is then from before it.
     """
     count, size = start.shape
     unit = np.broadcast_to(unit, start.shape)
@@ -58,6 +60,10 @@ def maximise(
         slopes = apply(transpose(axes), score[rows] * scale)
         newton = np.clip(slopes / np.maximum(np.abs(curvatures), 1e-200), -1e3, 1e3)
         gain[rows] = (slopes * newton).sum(-1)
+        if last_step:
+            near = (np.abs(newton).max(-1) < last_step) & (curvatures[:, 0] > -1e-12)
+            point[rows[near]] += apply(axes[near], newton[near]) * scale[near]
+            gain[rows[near]] = 0
         going = (gain[rows] > tolerance) & (radius[rows] > 1e-8)
         rows = rows[going]
         if not rows.size:
@@ -79,7 +85,7 @@ def maximise(
         value[moved], score[moved], information[moved] = (part[better] for part in found)
     value[~np.isfinite(value)] = -np.inf
     converged = gain <= np.where(radius > 1e-8, tolerance, 1e4 * tolerance)
-    return Maximum(point, value, score, information, converged, on_bound(np.arange(count)))
+    return Maximum(np.clip(point, lower, upper), value, score, information, converged, on_bound(np.arange(count)))
 
 
 def _finite(value: Array, score: Array, information: Array) -> Array:

@@ -40,8 +40,38 @@ class Merger:
         return Cells(length, self.add(cells.first), self.add(cells.second), offset)[:, None]
 
 
+@dataclass(frozen=True)
+class FirstStep:
+    """Newton's step from one θ, for any counts in the same classes.
+
+    The score and information are linear in the counts, so for many replicates they are one product of matrices.
+    """
+
+    theta: Array
+    per_fish: tuple[Array, Array]  # for each compartment, classes × (the score, then the information flattened)
+    held: Array
+
+    @classmethod
+    def of(cls, family: Family, cells: Cells, design: Array, solution: Solution) -> "FirstStep":
+        length, offset = cells.length[0, ..., None], cells.offset[0, ..., None]
+        x, one, per_fish = design[0, :, None], np.ones_like(length), []
+        for counts in ((one, 0 * one), (0 * one, one)):
+            _, score, information = evaluate(family, Cells(length, *counts, offset), apply(x, solution.theta))
+            parts = apply(transpose(x), score), transpose(x) @ information @ x
+            per_fish.append(np.hstack([part.reshape(length.size, -1) for part in parts]))
+        return cls(solution.theta, (per_fish[0], per_fish[1]), np.diag(solution.covariance) == 0)
+
+    def starts(self, cells: Cells, unit: Array) -> Array:
+        count, size = len(cells.first), len(self.theta)
+        sums = cells.first.reshape(count, -1) @ self.per_fish[0] + cells.second.reshape(count, -1) @ self.per_fish[1]
+        step = apply(covariance_from(sums[:, size:].reshape(count, size, size), self.held), sums[:, :size])
+        return self.theta + np.where(np.abs(step / unit).max(-1, keepdims=True) < 1, step, 0)
+
+
 @np.errstate(all="ignore")
-def fit_pooled(family: Family, cells: Cells, design: Array, start: Array, unit: Array) -> Solution:
+def fit_pooled(
+    family: Family, cells: Cells, design: Array, start: Array, unit: Array, last_step: float = 0.0
+) -> Solution:
     """Maximum likelihood from each row of start. The log-likelihood lacks the binomial coefficients."""
 
     def objective(theta: Array, rows: Array) -> tuple[Array, Array, Array]:
@@ -49,7 +79,7 @@ def fit_pooled(family: Family, cells: Cells, design: Array, start: Array, unit: 
         return value.sum(1), apply(transpose(design), score).sum(1), coefficient_information(design, information)
 
     count, size = start.shape
-    best = maximise(objective, start, unit, family.bounds(size), tolerance=1e-9, iterations=150)
+    best = maximise(objective, start, unit, family.bounds(size), tolerance=1e-9, iterations=150, last_step=last_step)
     covariance = covariance_from(best.information, best.held)
     if family.curve.has_shape:  # a δ that the data leave free does not spoil L50 and SR
         loose = ~(covariance[:, -1, -1] < 1e4)

@@ -8,7 +8,7 @@ import numpy as np
 from selectivity.core.arrays import Array
 from selectivity.core.parallel import run_chunks
 from selectivity.data.trial import Counts
-from selectivity.model.estimate import Fitted, Problem, refit
+from selectivity.model.estimate import Fitted, Problem, ready_to_refit, refit
 
 CHUNK = 80_000  # classes × replicates worked on at once
 
@@ -44,7 +44,7 @@ def _draw_fish(generator: np.random.Generator, fish: Array, times: Array | int) 
 
 def bootstrap(problem: Problem, fitted: Fitted, strata: Array, replicates: int, seed: int, jobs: int) -> Array:
     """Replicates × coefficients, NaN where a refit failed."""
-    work = partial(_replicates, problem, fitted, strata)
+    work = partial(_replicates, problem, ready_to_refit(problem, fitted), strata)
     size = min(CHUNK // problem.counts.length.size, 250)
     return np.concatenate(run_chunks("Bootstrap", work, replicates, size, seed, jobs))
 

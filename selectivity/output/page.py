@@ -74,9 +74,9 @@ def shown(estimate: Estimate, unit: str = "") -> tuple[str, str]:
 
 
 def shown_percent(estimate: Estimate, signed: bool = False) -> str:
-    """Such as "-12.0% (-15.1% to -9.2%)", or the value alone where there is no interval."""
+    """Such as "-12.0% (-15.1% to -9.2%)", or the value alone where the interval has no width."""
     value, _, lower, upper = (percent(part, signed) for part in estimate)
-    return value if "–" in (value, lower, upper) else f"{value} ({lower} to {upper})"
+    return value if "–" in (value, lower, upper) or lower == upper else f"{value} ({lower} to {upper})"
 
 
 def estimate_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:

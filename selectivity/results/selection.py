@@ -170,11 +170,13 @@ def check_use(selection: Selection, meshes: ArrayLike, record: Record, who: str 
         )
     if selection.mesh_range:
         (low, high), given = selection.mesh_range, np.atleast_1d(np.asarray(meshes, float))
-        far = np.unique(given[(given < 0.8 * low) | (given > 1.2 * high)])
-        if far.size:
+        sides = {"down": given[given < 0.8 * low], "up": given[given > 1.2 * high]}
+        used = " and ".join(
+            f"{way} to {far.min() if way == 'down' else far.max():.4g}" for way, far in sides.items() if far.size
+        )
+        if used:
             fitted = f"{low:g}" if low == high else f"{low:g}–{high:g}"
-            used = checks.listing((f"{mesh:.4g}" for mesh in far), 6)
             record.warn(
-                f"{start + 'the' if who else 'The'} selection was fitted on meshes of {fitted} mm. At {used} mm it "
+                f"{start + 'the' if who else 'The'} selection was fitted on meshes of {fitted} mm. Using it {used} mm "
                 "is an extrapolation, which takes L50 to be proportional to mesh."
             )

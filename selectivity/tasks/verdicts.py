@@ -126,6 +126,11 @@ def _about_hauls(fit: Fit) -> None:
             "A pooled fit's standard errors ignore variation between hauls, so its intervals are far too narrow. "
             f"Use --bootstrap 1000{' or --method mixed' * (len(names) > 2 and not trial.unpaired)}."
         )
+    if fit._replicates and 6 <= len(names) < 10:  # fewer are warned of as they are drawn
+        record.warn(
+            f"With {len(names)} hauls, bootstrap intervals are too narrow: with six, 95% ones hold L50 in about 85% of "
+            "trials. The mixed model's own intervals, without --bootstrap, allow for few hauls."
+        )
     if len(names) == 1:
         record.note("There is one haul, or no haul column, so the intervals hold no variation between hauls.")
     if fit._failed:
