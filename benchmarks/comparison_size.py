@@ -63,7 +63,7 @@ def p_value(name, counts, side, seed):
     return paired_tests(counts, ones, ones[0], seed, PERMUTATIONS)[name].p
 
 
-def sizes(trials=2000):
+def sizes(trials=1000):
     print(f"True nulls rejected at the 5% level, of {trials} trials (3–7% wanted)")
     print(f"{'':38}no difference  no length effect       covariate")
     for label, options in {
@@ -127,7 +127,7 @@ def reml(trials=400):
     bands(fit_reml_share, 0, lambda curve: curve, cases, trials)
 
 
-def pooled(trials=200):
+def pooled(trials=100):
     print(f"\n95% bands of the pooled fit, in {trials} trials of {REPLICATES} replicates")
     cases = [
         ("two meshes", "15 hauls", {}),

@@ -48,7 +48,7 @@ def test_the_summary_says_where_each_gear_catches_more_and_by_how_much():
 
 
 def test_equal_gears_are_not_said_to_differ_or_to_be_the_same():
-    assert "which does not prove that there is none" in words(compare(trial(0.0, seed=2)))
+    assert "which does not prove there is none" in words(compare(trial(0.0, seed=2)))
 
 
 def test_a_separator_trawl_is_told_in_its_own_words():

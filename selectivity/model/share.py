@@ -118,7 +118,7 @@ def reach(counts: Counts) -> tuple[Array, Array]:
 
 
 def estimable(used: Array, design: Array, at: Array) -> tuple[Array, Array]:
-    """For each choice of hauls (a row of used): whether they tell of the curve at `at`, and the rank of their design."""
+    """For each choice of hauls (a row of used): whether they tell of the curve at `at`, and their design's rank."""
     sizes, axes = np.linalg.eigh(np.einsum("...h,...hab->...ab", used.astype(float), outer(design, design)))
     seen = sizes > 1e-9
     unseen = apply(axes.swapaxes(-1, -2), at) * ~seen

@@ -28,8 +28,8 @@ def figures(result: "Comparison") -> dict[str, Figure]:
     at = f", at {found.at}" * bool(found.at)
     drawn = {
         "ratio": Figure(
-            f"The catch{' per haul' * found.trial.unpaired} of {a} over that of {b}{at}. Circles are ratios of the raised "
-            "catches, sized by the number measured; a triangle at the edge is a ratio beyond it.",
+            f"The catch{' per haul' * found.trial.unpaired} of {a} over that of {b}{at}. Circles are ratios of the "
+            "raised catches, sized by the number measured; a triangle at the edge is a ratio beyond it.",
             partial(_ratio, result),
         ),
         "share": Figure(

@@ -108,7 +108,7 @@ def _differences(result: "Comparison") -> list[Block]:
     opening = (
         f"Too few hauls to test whether the catches differ: {_too_few(test, level)}."
         if verdict is None
-        else f"No difference between the catches is shown ({p_phrase(test.p)}), which does not prove that there is none."
+        else f"No difference between the catches is shown ({p_phrase(test.p)}), which does not prove there is none."
     )
     hint = f"The band suggests, but the hauls do not establish, that {'; and that '.join(places)}."
     return [opening, *[hint] * bool(places)]
@@ -212,7 +212,10 @@ def methods(result: "Comparison") -> str:
         if fitted.problem.raised
         else "measured counts, with the log ratio of the sampling fractions as an offset"
     )
-    text = f"The logit of the share of {a} in the catch of {a} and {b} was modelled in length as {smoother}, on binomial {counts}. "
+    text = (
+        f"The logit of the share of {a} in the catch of {a} and {b} was modelled in length as {smoother}, "
+        f"on binomial {counts}. "
+    )
     if isinstance(fitted, PooledShare):
         text += (
             f"One curve ({fitted.smooth.edf[0]:.1f} effective parameters) was fitted to all {len(trial.hauls)} hauls. "
@@ -241,6 +244,7 @@ def methods(result: "Comparison") -> str:
     if found.change is not None:
         text += (
             f" Changes in catch about the landing size are ratios of raised totals{' per haul' * trial.unpaired}, with "
-            f"weight proportional to length to the power {found.weight_b:g}; any intervals are from the double bootstrap."
+            f"weight proportional to length to the power {found.weight_b:g}; any intervals are from the double "
+            "bootstrap, widened by Student's t."
         )
     return text

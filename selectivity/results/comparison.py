@@ -184,7 +184,7 @@ def _columns(name: str, band: Band, from_logit: Callable[[Array], Array], slope:
 
 
 def _nested(row: dict[str, float]) -> dict[str, Any]:
-    names = [name for name in ("share", "ratio", "ratio_per_haul") if name in row]
+    names: list[str] = [name for name in ("share", "ratio", "ratio_per_haul") if name in row]
     estimates = {name: Estimate(row[name], *(row[f"{name}_{end}"] for end in Estimate._fields[1:])) for name in names}
     bands = {name: {end: row[f"{name}_simultaneous_{end}"] for end in ("lower", "upper")} for name in names}
     return {"length": row["length"], **estimates, "simultaneous": bands, "hauls": row["hauls"]}

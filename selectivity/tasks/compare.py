@@ -93,9 +93,9 @@ def compare(
 
     Lengths, asked for and given, are in the trial's unit.
 
-    >>> result = compare("comparison.csv", lengths=[25, 40])
+    >>> result = compare("comparison.csv", lengths=[24, 32, 40])
     >>> result.curve.ratio.round(1).tolist()
-    [0.1, 1.0]
+    [0.1, 0.5, 1.0]
     """
     if mesh is not None:
         raise InputError(f"mesh: {NO_SELECTION}")
@@ -263,7 +263,7 @@ def _warn_of_hauls(trial: Trial, curve: ShareCurve, record: Record) -> None:
             )
         record.note("Every unpaired haul is taken as the same effort, and a haul that is not in the table as not made.")
     if not isinstance(curve, RemlShare):
-        hauls = np.count_nonzero(curve.problem.bearing)
+        hauls = int(np.count_nonzero(curve.problem.bearing))
         if hauls < min(3, len(trial.hauls)):
             record.warn(f"The curve rests on only {plural(hauls, 'haul')}, so its bands may be much too narrow.")
         return
