@@ -144,6 +144,15 @@ def test_a_remark_about_subsampling_gives_a_warning(tmp_path, at):
     assert f"row {at + 1}: 'Only 1/4 of the cover was measured' may be about subsampling" in warning
 
 
+def test_notes_beside_the_table(tmp_path):
+    rows = counts_of(1)
+    rows[0] += ["", "Vessel", "Havbris"]
+    rows[2] += ["", "Cover fraction", 0.25]
+    trial, record = read(save(tmp_path / "haul.xlsx", [[*[""] * 3, "Mesh", 100], *rows]))
+    assert trial.covariates["mesh"].tolist() == [100]
+    assert "row 4: 'Cover fraction' may be about subsampling" in record.warnings[0]
+
+
 def test_a_haul_log_gives_the_hauls_their_subsampling_and_covariates(tmp_path):
     log = wide().drop(columns=["length", "codend", "cover"]).drop_duplicates().assign(depth=[80, 95, 70])[::-1]
     sheets = {"Log": grid(log)} | {f"Haul 0{haul}": counts_of(haul) for haul in HAULS}

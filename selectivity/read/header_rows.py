@@ -35,7 +35,9 @@ def find_header(rows: list[list[str]], vocabulary: Vocabulary) -> Header:
         if first >= 0 and first + 1 < len(rows) and found.first == found.last and not _has_figures(rows[first + 1]):
             cells = _joined(rows[first], rows[first + 1], vocabulary)
             groups = first < at and _repeated(found.cells) and not _repeated(cells)
-            if vocabulary.score(cells) > found.roles or groups:
+            # A row above with figures in it, such as "Mesh, 120", is a title.
+            completes = vocabulary.score(cells) > found.roles and not (first < at and _has_figures(rows[first]))
+            if completes or groups:
                 found = Header(cells, first, first + 1, max(vocabulary.score(cells), found.roles), found.words)
     below = rows[found.last + 1] if found.last + 1 < len(rows) else []
     if any(map(_UNIT.fullmatch, below)) and not _has_figures(below):

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _SUSPECT = re.compile(
 _SUSPECT_WITH_SIDE = re.compile(r"factor|prop|ratio|share|portion|mult|measured|sampl|pct|percent|%|\b(sf|f|p)\b")
 _INNOCENT = re.compile(r"date|time|depth|station|area|year|substrate")
 _MENTION = re.compile(
-    r"sub-? ?sampl|raising|raised|fraction|sampl(ing|ed)\W+(ratio|rate|factor|0|1\b)|\b1/\d\b(?!/)"
+    r"sub-? ?sampl|raising|raised|fraction|sampl(ing|ed)\W+(ratio|rate|factor|0|1\b)|(?<![\d/])1/\d\b(?!/)"
     r"|total caught|not measured|unmeasured",
     re.IGNORECASE,
 )
@@ -69,12 +70,22 @@ def check_subsampling(table: Table, used: set[str], sides: list[str], record: Re
     given = list(filter(is_subsampling, table.columns))
     for name in (name for name in given if name not in table.places and table.blank(name).all()):
         record.note(f"{table.name}: the column {table.headers[name]} is empty, so all its fish count as measured.")
-    for remark in () if given else table.remarks:
-        if _MENTION.search(remark.text) and re.search(r"\d", remark.text):
+    if not given:
+        for row, text in _mentions(table, used):
             record.warn(
-                f"{table.name}, row {remark.row}: {remark.text[:80]!r} may be about subsampling, but every fish is "
-                f"taken to have been measured. If not, add a column such as {expected[0]}."
+                f"{table.name}, row {row}: {text[:80]!r} may be about subsampling, but every fish is taken to have "
+                f"been measured. If not, add a column such as {expected[0]}."
             )
+
+
+def _mentions(table: Table, used: set[str]) -> Iterator[tuple[int, str]]:
+    """Remarks on subsampling in rows of their own, or beside the data."""
+    for remark in table.remarks:
+        if _MENTION.search(remark.text) and re.search(r"\d", remark.text):
+            yield remark.row, remark.text
+    for column in (column for name, column in table.columns.items() if name not in used):
+        for index in np.flatnonzero(column.says(_MENTION.search))[:1].tolist():
+            yield table.rows[index], column.cell(index)
 
 
 def _is_suspect(header: str) -> bool:
