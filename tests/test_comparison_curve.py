@@ -156,7 +156,7 @@ def test_one_outsize_fish_does_not_flatten_a_bump():
 
 
 def test_sparse_hauls_do_not_pull_the_ratio_towards_one():
-    # Each haul's own maximum, weighted by its own variance, is 0.2 too high here.
+    # Each haul's own maximum, weighted by its own variance, is about 0.2 too high in such trials.
     errors = [logit(compare(trial(-2.5, 80, 60, seed=seed), lengths="22:38:4")) + 2.5 for seed in range(5)]
     assert abs(np.mean(errors)) < 0.08
 
