@@ -29,7 +29,7 @@ def legend(places: list["Axes"], lines: Mapping[str, Any]) -> None:
     """Below the panels if they have the figure to themselves, and otherwise in the first."""
     figure, names = places[0].figure, [literal(name) for name in lines]
     if len(figure.axes) == len(places) and figure.get_constrained_layout():
-        across = int(14 * figure.get_figwidth())  # letters
+        across = int(14 * figure.bbox.width / figure.dpi)  # letters
         columns = min(len(names), max(1, across // (7 + max(map(len, names)))))
         figure.legend(lines.values(), names, loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
     else:
