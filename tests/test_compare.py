@@ -23,7 +23,7 @@ def words(result):
 
 
 def test_the_command_gives_the_functions_numbers(result):
-    found = command_json("selectivity", "compare", EXAMPLE, "--lengths", "25,35", "--mls", 30)
+    found = command_json("selectivity", "compare", EXAMPLE, "--lengths", "25,35", "--landing-size", 30)
     expected = result.predict([25, 35])
     assert (found["method"], found["smoother"], found["warnings"]) == ("reml", "spline", [])
     for row, wanted in zip(found["curve"], expected.to_dict("records"), strict=True):

@@ -66,3 +66,10 @@ def test_every_page_and_example_is_listed():
     readme, index = (path.read_text(encoding="utf-8") for path in (PAGES[0], EXAMPLES / "README.md"))
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
     assert [path.name for path in EXAMPLES.iterdir() if path.name not in f"README.md {index}"] == []
+
+
+@pytest.mark.parametrize(
+    "line", re.findall(r"`((?:selectivity|linkage) .*?)`", (EXAMPLES / "README.md").read_text("utf-8"))
+)
+def test_what_the_examples_say_to_try_runs(line, folder):
+    assert command(*shlex.split(line.replace("--report report.html", ""))).stdout

@@ -60,7 +60,7 @@ def test_the_years_and_the_long_term_follow_baranov():
     assert result.by_year["new"].to_numpy() == pytest.approx(new[:25].T.ravel())
     assert result.changes["value"].tolist() == pytest.approx([new[0, 0] / old[0, 0] - 1, *(new[-1] / old[-1] - 1)])
     gain = new[:, 0] - old[:, 0]
-    assert (result.recovery_year, result.payback_year) == ((gain > 0).argmax() + 1, (gain.cumsum() > 0).argmax() + 1)
+    assert (result.recovery_year, result.repayment_year) == ((gain > 0).argmax() + 1, (gain.cumsum() > 0).argmax() + 1)
 
 
 @given(mesh=st.floats(101, 200), share=st.floats(0.05, 1))
@@ -73,13 +73,13 @@ def test_the_same_gear_changes_nothing_however_uncertain_it_is():
     gear = Selection(2.9, 1.07, covariance=np.diag([0.01, 1e-5]), mesh=100)
     result = project(AGES, old=gear, new=gear, share=0.3)
     assert (result.changes == 0).all(axis=None)
-    assert (result.recovery_year, result.p_gain) == (1, 0)
+    assert (result.recovery_year, result.probability_of_gain) == (1, 0)
 
 
-def test_a_smaller_mesh_that_loses_in_the_end_has_no_payback_year():
+def test_a_smaller_mesh_that_loses_in_the_end_has_no_repayment_year():
     result = project(AGES, years=4, **CHANGE | {"new_mesh": 90})
     assert result.changes.loc["first_year_yield", "value"] > 0
-    assert (result.recovery_year, result.payback_year) == (None, None)
+    assert (result.recovery_year, result.repayment_year) == (None, None)
 
 
 def test_intervals_are_the_answers_at_the_quantiles_of_sel():
@@ -88,7 +88,7 @@ def test_intervals_are_the_answers_at_the_quantiles_of_sel():
     for end, z in zip(("upper", "lower"), stats.norm.ppf([0.05, 0.95])):
         solved = project(AGES, **CHANGE | {"old": Selection(2.9 * np.exp(0.03 * z), 1.07)}).changes["value"]
         assert found.changes.loc["first_year_yield", end] == pytest.approx(solved["first_year_yield"], rel=0.01)
-    assert found.p_gain == 1
+    assert found.probability_of_gain == 1
 
 
 def test_gears_typed_as_l50_rows_in_any_order_and_lengths_in_mm():

@@ -25,7 +25,7 @@ def assess(
     figure: runner.FigureName = None,
     report: runner.ReportFile = None,
 ) -> None:
-    """Run a whole study: trials, effective meshes, forecasts and mesh table.
+    """Run a whole study, from hauls to forecasts and a mesh table.
 
     It runs whichever parts the study has inputs for, and prints the answers. --report adds the checks and figures.
     """

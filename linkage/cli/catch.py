@@ -1,6 +1,5 @@
 """The commands that work from catches alone: `linkage gulland` and `linkage discards`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -47,7 +46,7 @@ def gulland(
     figure: runner.FigureName = None,
     report: runner.ReportFile = None,
 ) -> None:
-    """Assess a mesh change from the present catch alone (Gulland's method)."""
+    """Assess a mesh change from the present catch alone."""
     runner.run(linkage.gulland, locals())
 
 
@@ -104,6 +103,3 @@ def discards(
     model       from mortality and growth, with no samples
     """
     runner.run(linkage.discards, locals(), save=lambda result, path: result.save(path))
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"gulland": gulland, "discards": discards}

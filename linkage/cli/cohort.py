@@ -1,26 +1,11 @@
 """`linkage mesh` and `linkage forecast`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from linkage.tasks.effective_mesh import effective_mesh
-from linkage.tasks.forecast import forecast as run_forecast
-from selectivity.cli.runner import (
-    FigureName,
-    Jobs,
-    Json,
-    Level,
-    PlotFile,
-    ReportFile,
-    Scheduler,
-    Seed,
-    TableFile,
-    argument,
-    flag,
-    option,
-    run,
-)
+import linkage
+from selectivity.cli import runner
+from selectivity.cli.runner import argument, flag, option
 
 StudyFile = Annotated[Path, argument("The study file (TOML).", "STUDY")]
 Weighting = Annotated[
@@ -41,21 +26,21 @@ def mesh(
     sensitivity: Annotated[bool, flag("--sensitivity", "Also raise each input by 10% in turn.")] = False,
     noise: Annotated[str | None, option("Also refit landings with noise of these CVs, such as 0.1,0.2.", "CVS")] = None,
     draws: Annotated[int, option("Simulated data sets for each CV of --noise.")] = 500,
-    level: Level = 0.95,
-    seed: Seed = 1,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    json: Json = False,
-    table: TableFile = None,
-    plot: PlotFile = None,
-    figure: FigureName = None,
-    report: ReportFile = None,
+    level: runner.Level = 0.95,
+    seed: runner.Seed = 1,
+    jobs: runner.Jobs = 1,
+    scheduler: runner.Scheduler = None,
+    json: runner.Json = False,
+    table: runner.TableFile = None,
+    plot: runner.PlotFile = None,
+    figure: runner.FigureName = None,
+    report: runner.ReportFile = None,
 ) -> None:
     """Estimate each fleet's effective mesh size from its landings.
 
     This is STEP 1 of Hoydal, Rørvik and Sparre (1980). Figures: landings, curves.
     """
-    run(effective_mesh, locals())
+    runner.run(linkage.effective_mesh, locals())
 
 
 def forecast(
@@ -68,21 +53,18 @@ def forecast(
     weighting: Weighting = None,
     split_f: SplitF = False,
     draws: Annotated[int, option("Draws that carry fitted selections and meshes into intervals; 0 for none.")] = 1000,
-    level: Level = 0.95,
-    seed: Seed = 1,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    json: Json = False,
-    table: TableFile = None,
-    plot: PlotFile = None,
-    figure: FigureName = None,
-    report: ReportFile = None,
+    level: runner.Level = 0.95,
+    seed: runner.Seed = 1,
+    jobs: runner.Jobs = 1,
+    scheduler: runner.Scheduler = None,
+    json: runner.Json = False,
+    table: runner.TableFile = None,
+    plot: runner.PlotFile = None,
+    figure: runner.FigureName = None,
+    report: runner.ReportFile = None,
 ) -> None:
-    """Forecast landings, discards and biomass in the years after each scenario's change.
+    """Forecast landings, discards and biomass after each change.
 
     This is STEP 2 of Hoydal, Rørvik and Sparre (1980). Figures: landings, value, discards, biomass.
     """
-    run(run_forecast, locals())
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"mesh": mesh, "forecast": forecast}
+    runner.run(linkage.forecast, locals())

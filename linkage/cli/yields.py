@@ -1,26 +1,11 @@
 """The commands `linkage yield` and `linkage project`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
-from linkage.tasks.project import project
-from linkage.tasks.yield_grid import yield_grid
-from selectivity.cli.runner import (
-    Columns,
-    FigureName,
-    Jobs,
-    Json,
-    Level,
-    PlotFile,
-    ReportFile,
-    Seed,
-    TableFile,
-    Where,
-    argument,
-    option,
-    run,
-)
+import linkage
+from selectivity.cli import runner
+from selectivity.cli.runner import argument, option
 
 LengthUnit = Annotated[str, option("The unit of fish lengths, unless a header names one.", "cm|mm")]
 _METHOD = (
@@ -29,7 +14,7 @@ _METHOD = (
 )
 
 
-def yield_command(
+def yield_grid(
     species: Annotated[Path, argument("A row a species: linf, k, m, winf, recruitment, sel, fac, …", "SPECIES")],
     mesh: Annotated[str | None, option("Meshes in mm, as 15:60:5 or 80,100. Default: to suit.", "VALUES")] = None,
     f: Annotated[str | None, option("F per year, as 0.25:5:0.25 or 0.4. Default: to suit.", "VALUES")] = None,
@@ -40,23 +25,23 @@ def yield_command(
     min_spr: Annotated[float | None, option("The spawning potential to keep, such as 0.3.", "SHARE")] = None,
     cv: Annotated[list[str] | None, option("A CV for all species, as m=0.2. May be repeated.", "NAME=CV")] = None,
     draws: Annotated[int | None, option("Draws of uncertain inputs; 0 for none. Default: 500.", "N")] = None,
-    level: Level = 0.95,
-    seed: Seed = 1,
-    jobs: Jobs = 1,
-    column: Columns = None,
-    where: Where = None,
+    level: runner.Level = 0.95,
+    seed: runner.Seed = 1,
+    jobs: runner.Jobs = 1,
+    column: runner.Columns = None,
+    where: runner.Where = None,
     length_unit: LengthUnit = "cm",
-    json: Json = False,
-    table: TableFile = None,
-    plot: PlotFile = None,
-    figure: FigureName = None,
-    report: ReportFile = None,
+    json: runner.Json = False,
+    table: runner.TableFile = None,
+    plot: runner.PlotFile = None,
+    figure: runner.FigureName = None,
+    report: runner.ReportFile = None,
 ) -> None:
-    """The yield of a mix of species at each mesh and F, and the best mesh."""
-    run(yield_grid, locals())
+    """Tabulate yield by mesh and F, and find the best mesh for a mix."""
+    runner.run(linkage.yield_grid, locals())
 
 
-def project_command(
+def project(
     ages: Annotated[Path, argument("A row an age: age, number, f, m, weight, maturity, length.", "AGES")],
     old: Annotated[str, option("A selection file, hauls, sel=2.9,fac=1.08 or l50=30,sr=4.", "GEAR")],
     new: Annotated[str | None, option("The new gear. Default: the old selection at --new-mesh.", "GEAR")] = None,
@@ -67,19 +52,16 @@ def project_command(
     length_cv: Annotated[float | None, option("The CV of length at age. Default: length_sd, or 0.1.", "CV")] = None,
     share: Annotated[float, option("The part of F that this gear causes.", "SHARE")] = 1.0,
     draws: Annotated[int | None, option("Draws of fitted selections; 0 for none. Default: 1000.", "N")] = None,
-    level: Level = 0.95,
-    seed: Seed = 1,
-    column: Columns = None,
-    where: Where = None,
+    level: runner.Level = 0.95,
+    seed: runner.Seed = 1,
+    column: runner.Columns = None,
+    where: runner.Where = None,
     length_unit: LengthUnit = "cm",
-    json: Json = False,
-    table: TableFile = None,
-    plot: PlotFile = None,
-    figure: FigureName = None,
-    report: ReportFile = None,
+    json: runner.Json = False,
+    table: runner.TableFile = None,
+    plot: runner.PlotFile = None,
+    figure: runner.FigureName = None,
+    report: runner.ReportFile = None,
 ) -> None:
-    """Adjust an assessment's F at age for a new gear, and project yield and spawning biomass."""
-    run(project, locals())
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"yield": yield_command, "project": project_command}
+    """Project an assessment's yield and biomass with a new gear."""
+    runner.run(linkage.project, locals())

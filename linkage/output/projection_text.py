@@ -22,8 +22,14 @@ def answer(result: "Projection") -> list[Block]:
     if np.isfinite(result.changes["value"].iloc[-1]):
         blocks.append(f"Spawning biomass changes by {spawning} in the long term.")
     blocks += [_timing(result), f"L50 goes {_gears(result)}."]
-    if result.p_gain is not None:
-        chance = "over 99%" if result.p_gain > 0.99 else "under 1%" if result.p_gain < 0.01 else f"{result.p_gain:.0%}"
+    if result.probability_of_gain is not None:
+        chance = (
+            "over 99%"
+            if result.probability_of_gain > 0.99
+            else "under 1%"
+            if result.probability_of_gain < 0.01
+            else f"{result.probability_of_gain:.0%}"
+        )
         blocks.append(
             f"The probability of a long-term gain in yield is {chance}. It and the {level_name(result._level)} "
             "intervals carry the uncertainty of the fitted selection, not that of the assessment."
@@ -38,7 +44,7 @@ def _gears(result: "Projection") -> str:
 
 
 def _timing(result: "Projection") -> str:
-    recovered, repaid, span = result.recovery_year, result.payback_year, plural(len(result._gain), "year")
+    recovered, repaid, span = result.recovery_year, result.repayment_year, plural(len(result._gain), "year")
     if recovered is None:
         return f"After {span}, yield is below what it would have been."
     if recovered == 1:

@@ -9,8 +9,7 @@ from selectivity.core import checks
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.results.selection import Selection, check_use
-from selectivity.tasks.selections import Selections as Selections
-from selectivity.tasks.selections import SelectionSource
+from selectivity.tasks.selections import Selections, SelectionSource
 
 GearSource: TypeAlias = "SelectionSource | Mapping[str, Any]"
 

@@ -7,13 +7,14 @@ import numpy as np
 from linkage.data.catch import Catch
 from linkage.model.cohort import Growth
 from linkage.model.gulland import half_retained
-from linkage.read.gear import GearSource, MeshedGear, Selections, read_gear
+from linkage.read.gear import GearSource, MeshedGear, read_gear
 from selectivity.core.arrays import Array
 from selectivity.core.checks import MM_PER_UNIT
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.model.curves import CURVES
 from selectivity.results.selection import central, is_uncertain, sample
+from selectivity.tasks.selections import Selections
 
 
 @dataclass(frozen=True)

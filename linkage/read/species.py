@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from linkage.data.species import VARIABLE, Species, Survey
-from linkage.read.gear import Selections
 from linkage.read.prices import NAMES, read_grades
 from selectivity.core import checks
 from selectivity.core.arrays import Array
@@ -21,6 +20,7 @@ from selectivity.read.headers import Vocabulary
 from selectivity.read.table import Table, same_value
 from selectivity.read.tables import Source, read_table
 from selectivity.results.selection import Selection, central, is_uncertain, sample
+from selectivity.tasks.selections import Selections
 
 _ROLES: dict[str, tuple[str, ...]] = {
     "species": NAMES,

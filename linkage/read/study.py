@@ -12,8 +12,8 @@ import numpy as np
 from linkage.data.study import Fleet, Scenario, Study
 from linkage.data.values import Part, Steps, is_path
 from linkage.read.discard_curve import read_discard_curve
-from linkage.read.gear import Selections
 from linkage.read.toml import read_toml
+from linkage.read.trials import define_trials
 from selectivity.core import checks
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
@@ -21,6 +21,7 @@ from selectivity.read.headers import LENGTH, Vocabulary
 from selectivity.read.tables import read_table
 from selectivity.read.text import path_from
 from selectivity.results.selection import Selection
+from selectivity.tasks.selections import Selections
 
 FORMAT = 1
 AGE = ("ages", "age group", "age class")
@@ -40,7 +41,10 @@ def read_study_file(path: "str | os.PathLike[str]", record: Record) -> dict[str,
 
 
 def load_study(source: StudySource, record: Record, selections: Selections | None = None) -> Study:
-    """A checked study in which every gear is a Selection, tables and curves are read, and the landings are found."""
+    """A checked study in which every gear is a Selection, tables and curves are read, and the landings are found.
+
+    Selections, if given, must already know the study's trials.
+    """
     if isinstance(source, Study):
         return _resolved(source, Path(), record, selections or Selections(record))
     if not is_path(source):
@@ -52,7 +56,9 @@ def load_study(source: StudySource, record: Record, selections: Selections | Non
         study = Study(raw.get("stock"), *parts, title=raw.get("title", ""))  # type: ignore[arg-type]
     for key in (key for key in ("t0", "first_age") if key not in raw["stock"]):
         record.note(f"The stock has no {key}; it is taken as 0.")
-    selections = selections or Selections(record)
+    if selections is None:
+        selections = Selections(record)
+        define_trials(raw, path, selections)
     with located(path):
         return _resolved(study, path.parent, record, selections)
 

@@ -50,7 +50,9 @@ class Projection(Result):
         """The first year's and the long-term changes, as fractions; columns value, se, lower and upper."""
         catch, spawning = np.array(self._change(0)), np.array(self._change(1))
         names = ["first_year_yield", "long_term_yield", "long_term_spawning_biomass"]
-        return pd.DataFrame([catch[:, 0], catch[:, -1], spawning[:, -1]], names, Estimate._fields)
+        return pd.DataFrame(
+            [catch[:, 0], catch[:, -1], spawning[:, -1]], pd.Index(names, name="quantity"), Estimate._fields
+        )
 
     @property
     def by_age(self) -> pd.DataFrame:
@@ -76,12 +78,12 @@ class Projection(Result):
         return lasting_from(self._gain)
 
     @property
-    def payback_year(self) -> int | None:
+    def repayment_year(self) -> int | None:
         """The year from which the yield summed since the change is no lower than without it; None likewise."""
         return None if self.recovery_year is None else lasting_from(self._gain.cumsum())
 
     @property
-    def p_gain(self) -> float | None:
+    def probability_of_gain(self) -> float | None:
         """The probability of a higher yield in the long term; None unless a selection is uncertain."""
         if self._drawn is None:
             return None
@@ -116,8 +118,8 @@ class Projection(Result):
         return {
             "changes": self.changes.to_dict("index"),
             "recovery_year": self.recovery_year,
-            "payback_year": self.payback_year,
-            "p_gain": self.p_gain,
+            "repayment_year": self.repayment_year,
+            "probability_of_gain": self.probability_of_gain,
             "ages": [row | {"new_f": Estimate(*f)} for row, f in zip(ages, new_f)],
             "years": [{"year": year} | row for year, row in enumerate(years, 1)],
             "long_term": long_term,
@@ -127,7 +129,7 @@ class Projection(Result):
         return {
             "by_year": lambda: self.by_year,
             "by_age": lambda: self.by_age,
-            "changes": lambda: self.changes.rename_axis("change").reset_index(),
+            "changes": lambda: self.changes.reset_index(),
         }
 
     def _figures(self) -> dict[str, Figure]:

@@ -9,7 +9,7 @@ from linkage.data.trips import MEASURES, PARTS, Strata, Trips
 from linkage.model.raising import MOST_WITHOUT_VARIANCE, Raised, Raising, raise_trips
 from linkage.output.discards_text import why_no_curve
 from linkage.read.catch_columns import length_unit_of
-from linkage.read.gear import MeshedGear, Selections, read_gear
+from linkage.read.gear import MeshedGear, read_gear
 from linkage.read.strata import Samples, read_samples
 from linkage.read.subsamples import LengthWeight
 from linkage.read.trips import ROLES, Sizing, difference_trips, logbook_trips, observer_trips
@@ -20,6 +20,7 @@ from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.model.curves import CURVES
 from selectivity.output.page import figures, percent
+from selectivity.tasks.selections import Selections
 
 _FEW_TRIPS = 5
 

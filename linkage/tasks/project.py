@@ -5,7 +5,7 @@ import numpy as np
 from linkage.data.ages import Ages
 from linkage.model.projection import adjusted_f, mean_retention, project_stock
 from linkage.read.ages import read_ages
-from linkage.read.gear import GearSource, MeshedGear, Selections, read_gear
+from linkage.read.gear import GearSource, MeshedGear, read_gear
 from linkage.results.projection import Projection, Run
 from selectivity.core import checks
 from selectivity.core.arrays import Array
@@ -14,6 +14,7 @@ from selectivity.core.record import Record
 from selectivity.model.curves import CURVES
 from selectivity.read.tables import Source
 from selectivity.results.selection import central, is_uncertain, sample
+from selectivity.tasks.selections import Selections
 
 _ALMOST_NONE = 1e-3
 

@@ -8,7 +8,6 @@ import numpy as np
 from linkage.model.default_grid import suitable_grid
 from linkage.model.mix import METHODS, Mix
 from linkage.model.yield_draws import spread
-from linkage.read.gear import Selections
 from linkage.read.species import read_species
 from linkage.results.yield_grid import YieldGrid
 from linkage.tasks.yield_checks import check_gears, check_methods, check_optimum
@@ -17,6 +16,7 @@ from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.tables import Source
+from selectivity.tasks.selections import Selections
 
 _DRAWS = 500
 

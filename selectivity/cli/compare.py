@@ -43,7 +43,7 @@ def compare(
     mesh: Annotated[str | None, typer.Option(hidden=True)] = None,
     sel: Annotated[bool | None, typer.Option("--sel", "--fac", hidden=True)] = None,
 ) -> None:
-    """Compare the catches of two gears, or of an upper and a lower net, at length."""
+    """Compare the catches of two gears, or of upper and lower nets."""
     if save is not None or sel:
         runner.guarded(_refuse)
     runner.run(task.compare, locals())

@@ -105,5 +105,5 @@ def export(
     figure: runner.FigureName = None,
     report: runner.ReportFile = None,
 ) -> None:
-    """Give a selection as assessment tools take it, or at length or age."""
+    """Give a selection to assessment tools, or by length or age."""
     runner.run(selectivity.export, locals())

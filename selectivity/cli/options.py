@@ -16,7 +16,5 @@ LengthUnit = Annotated[str | None, option("cm (default) or mm. Mesh is always in
 Measured = Annotated[str | None, option("below: lengths were rounded down, so add half a class.", "below")]
 Bootstrap = Annotated[int | None, option("Take intervals from this many double-bootstrap replicates.", "N")]
 Strata = Annotated[str | None, option("Resample hauls within each value of this column.", "COLUMN")]
-LandingSize = Annotated[
-    float | None, option("Minimum landing size, in the lengths' unit.", "LENGTH", "--landing-size", "--mls")
-]
+LandingSize = Annotated[float | None, option("Minimum landing size, in the lengths' unit.", "LENGTH")]
 WeightB = Annotated[float | None, option("Exponent of the length-weight relation (default 3).", "B")]

@@ -39,7 +39,8 @@ def figures(value: float, count: int = 4) -> str:
         return "–"
     if value == 0 or abs(value) < 1e-5:
         return f"{value + 0.0:.2g}"
-    return f"{value:,.{max(0, count - 1 - int(np.floor(np.log10(abs(value)))))}f}"
+    exponent = int(f"{value:.{count - 1}e}".partition("e")[2])  # after rounding: 99.999 is 100.0
+    return f"{value:,.{max(0, count - 1 - exponent)}f}"
 
 
 def percent(share: float, signed: bool = False, places: int = 1) -> str:

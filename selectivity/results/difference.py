@@ -35,7 +35,7 @@ class Difference(Result):
     _title = "Difference between two gears"
 
     @classmethod
-    def of(
+    def _of(
         cls,
         ours: MeanCurve,
         theirs: MeanCurve,

@@ -177,7 +177,7 @@ class Fit(Result):
             apart = [
                 {name: each[name] for name in settings if settings[name] != other[name]} for each in (settings, other)
             ]
-            return Difference.of(ours, theirs, self._uncertainty, self._classes, self.length_unit, self._record, apart)
+            return Difference._of(ours, theirs, self._uncertainty, self._classes, self.length_unit, self._record, apart)
         if versus.length_unit != self.length_unit:
             raise InputError(f"One fit has lengths in {self.length_unit} and the other in {versus.length_unit}.")
         variances = self._estimates["l50"].se ** 2, versus._estimates["l50"].se ** 2
@@ -186,7 +186,7 @@ class Fit(Result):
         record.absorb(versus._record.fork())
         ours = ours.padded(0, len(versus._uncertainty.theta))
         theirs = versus._curve_at(None).padded(len(self._uncertainty.theta), 0)
-        return Difference.of(ours, theirs, both, self._classes, self.length_unit, record, None)
+        return Difference._of(ours, theirs, both, self._classes, self.length_unit, record, None)
 
     def indicators(
         self, landing_size: float, population: "Source | None" = None, weight_b: float = 3.0, at: Pairs = None

@@ -231,7 +231,7 @@ def _method(trial: Trial, covariates: Covariates, request: _Request, record: Rec
             "Counts are raised, so hauls weigh by their catch: a pooled curve is the average over the fish caught."
         )
     if covariates.proportional and covariates.several_meshes:
-        record.note("L50 and SR are proportional to mesh. To ignore mesh, use --formula 1.")
+        record.note("L50 and SR are proportional to mesh. A fit with the formula 1 would ignore mesh.")
     return method
 
 
