@@ -4,7 +4,7 @@ import pytest
 import linkage
 import selectivity
 
-from helpers import EXAMPLES, command, command_json
+from helpers import EXAMPLES, STORED, command, command_json
 
 TRIALS = """
 [[trial]]
@@ -77,6 +77,20 @@ def test_trials_are_fitted_with_their_options_and_named_as_gears(study):
     assert [trial["curve"] for trial in found["trials"].values()] == ["logistic", "probit"]
     assert found["effective_mesh"] is found["yield_grid"] is None
     assert found["forecast"]["scenarios"] == command_json("linkage", "forecast", path, "--draws", 100)["scenarios"]
+
+
+def test_format_1_still_runs_with_every_key(study):
+    found = linkage.assess(study((STORED / "study_format_1_parts.toml").read_text()), draws=100)
+    codend, twin = found.trials.values()
+    assert (codend.curve, codend.method, codend.at, len(codend.selection().draws)) == (
+        "probit",
+        "pooled",
+        {"mesh": 125},
+        50,
+    )
+    assert (len(twin.hauls), twin.estimates.value["split"]) == (1, 0.52)
+    assert found.yield_grid.yields.shape == (3, 2)
+    assert found.yield_grid.species.species.tolist() == ["whiting"]
 
 
 def test_a_study_may_have_no_stock(study):

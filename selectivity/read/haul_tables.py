@@ -68,6 +68,8 @@ def length_unit_of(tables: list[Table], asked: str | None, record: Record) -> st
             record.note(f"Lengths are taken to be in {unit}, as in the other tables, in {listing(unstated, 3)}.")
         if not stated and any(_IN_MM.search(remark.text) for table in tables for remark in table.remarks):
             record.warn("A title or note says that lengths are in mm, but they are read as cm. Give --length-unit mm.")
+        elif not stated:
+            record.note("Lengths are in cm. For mm, give the length unit, or put (mm) in their header.")
         return unit
     unit = choice("length_unit", asked, MM_PER_UNIT)
     if stated and unit not in stated:

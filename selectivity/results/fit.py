@@ -24,7 +24,7 @@ from selectivity.read.covariates import Covariates
 from selectivity.read.formula import Settings, column_name
 from selectivity.read.population import read_population
 from selectivity.read.tables import Source
-from selectivity.results import fit_checks
+from selectivity.results import fit_checks, fit_tables
 from selectivity.results.difference import Difference
 from selectivity.results.result import Result
 from selectivity.results.selection import Selection, check_use
@@ -270,47 +270,10 @@ class Fit(Result):
         return fit_text.methods(self)
 
     def _json(self) -> dict[str, Any]:
-        nothing = Estimate(*[np.nan] * 4)
-        extras = {name: part for name, part in self._extras.items() if isinstance(part, pd.DataFrame)}
-        if "indicators" in extras:
-            extras["indicators"] = extras["indicators"].to_dict("index")
-        if "difference" in self._extras:
-            extras["difference"] = self._extras["difference"]._json()
-        return {
-            "design": self.design,
-            "curve": self.curve,
-            "method": self.method,
-            "scale": self._problem.family.scale,
-            "length_unit": self.length_unit,
-            "level": self._uncertainty.level,
-            "df": self._uncertainty.df,
-            "at": self.at,
-            "loglik": self.loglik,
-            "aic": self.aic,
-            "estimates": self._estimates
-            | {name: nothing for name in ("split", "delta") if name not in self._estimates},
-            "coefficients": self._coefficients,
-            "between_haul": {"names": list(self.between_haul), "cov": self.between_haul.to_numpy()},
-            "hauls": fit_checks.hauls_json(self.hauls),
-            "goodness": self.goodness.to_dict(),
-            "tests": self.tests,
-            "bootstrap": {"replicates": self._replicates, "failed": self._failed} if self._replicates else None,
-            "retention": self.predict(),
-        } | extras
+        return fit_tables.as_dict(self)
 
     def _tables(self) -> dict[str, Callable[[], pd.DataFrame]]:
-        tables = {
-            "estimates": self.estimates.reset_index,
-            "coefficients": lambda: self.coefficients.reset_index(),
-            "retention": self.predict,
-            "hauls": lambda: self.hauls.reset_index(),
-            "residuals": lambda: self.residuals,
-        }
-        frames = {name: part for name, part in self._extras.items() if isinstance(part, pd.DataFrame)}
-        frames |= {"tests": self.tests} if len(self.tests) else {}
-        frames |= {"indicators": frames["indicators"].reset_index()} if "indicators" in frames else {}
-        frames |= {"difference": self._extras["difference"].table()} if "difference" in self._extras else {}
-        return tables | {name: frame.copy for name, frame in frames.items()}
+        return fit_tables.makers(self)
 
     def _figures(self) -> dict[str, Figure]:
         return fit_plots.figures(self) | (self._extras["difference"]._figures() if "difference" in self._extras else {})

@@ -10,7 +10,7 @@ from selectivity.core.errors import InputError
 from selectivity.model import diagnostics
 from selectivity.model.estimate import shown_cells
 from selectivity.model.resample import leave_one_out
-from selectivity.model.uncertainty import Estimate, t_quantile
+from selectivity.model.uncertainty import t_quantile
 
 if TYPE_CHECKING:
     from selectivity.results.fit import Fit
@@ -44,16 +44,6 @@ def haul_table(fit: "Fit") -> pd.DataFrame:
             {"status": "empty", "fish": 0, "loglik": 0}
         )
     return table
-
-
-def hauls_json(table: pd.DataFrame) -> dict[str, Any]:
-    def entry(row: dict[str, Any]) -> dict[str, Any]:
-        curve = {
-            name: Estimate(*(row[name + end] for end in ("", "_se", "_lower", "_upper"))) for name in ("l50", "sr")
-        }
-        return {name: row[name] for name in ("status", "fish", "loglik")} | curve
-
-    return {haul: entry(row) for haul, row in table.to_dict("index").items()}
 
 
 def goodness(fit: "Fit") -> pd.Series:
