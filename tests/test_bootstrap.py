@@ -75,7 +75,7 @@ def test_the_simultaneous_band_holds_95_percent_of_the_curves_whole():
     def held(lower, upper):
         return ((curves >= band[lower].to_numpy()) & (curves <= band[upper].to_numpy())).all(1).mean()
 
-    assert held("band_lower", "band_upper") == pytest.approx(0.95, abs=0.012)
+    assert held("simultaneous_lower", "simultaneous_upper") == pytest.approx(0.95, abs=0.012)
     assert held("lower", "upper") < 0.9
 
 

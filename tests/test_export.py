@@ -51,7 +51,8 @@ def test_retention_at_age_averages_over_the_lengths_at_that_age():
 
 def test_intervals_follow_the_fit(tmp_path):
     fit = selectivity.fit(EXAMPLES / "hauls.csv")
-    found = command_json("selectivity", "export", EXAMPLES / "hauls.csv", "--to", "ss3", "--length-unit", "mm")
+    fit.selection().save(tmp_path / "gear.json")
+    found = command_json("selectivity", "export", tmp_path / "gear.json", "--to", "ss3", "--length-unit", "mm")
     ours, fitted = found["parameters"]["ss3"]["p1"], 10 * fit.estimates.loc["l50"]
     assert [ours["lower"], ours["upper"]] == pytest.approx([fitted.lower, fitted.upper], abs=1)
     command("selectivity", "export", EXAMPLES / "hauls.csv", "--lengths", "30:40:5", "--table", tmp_path / "at.csv")

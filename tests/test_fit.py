@@ -41,7 +41,7 @@ def test_predict_passes_through_the_estimates_inside_nested_bands():
     found = selectivity.fit(HAULS, curve="richards")
     table = found.predict(found.estimates.value[["l25", "l50", "l75"]])
     assert table.retention.tolist() == pytest.approx([0.25, 0.5, 0.75])
-    assert (np.diff(table[["band_lower", "lower", "retention", "upper", "band_upper"]]) > 0).all()
+    assert (np.diff(table[["simultaneous_lower", "lower", "retention", "upper", "simultaneous_upper"]]) > 0).all()
 
 
 def test_by_is_where_for_each_value(tmp_path):

@@ -34,7 +34,7 @@ def by_hand(table, f, recruits, years):
 
 @pytest.mark.parametrize("gear", [Selection(2.9, 1.07), Selection(2.9, 1.005), Selection(2.9, 1.05, "richards", 4)])
 def test_retention_is_averaged_over_the_lengths_at_age(gear):
-    found = project(AGES, **CHANGE | {"old": gear}).by_age["new_retention"]
+    found = project(AGES, **CHANGE | {"old": gear}).ages["new_retention"]
     for at, (mean, sd) in enumerate(zip(AGES["length"][:3], AGES["length_sd"])):
 
         def retained(length, mean=mean, sd=sd):
@@ -44,7 +44,7 @@ def test_retention_is_averaged_over_the_lengths_at_age(gear):
 
 
 def test_a_probit_curve_has_a_closed_form():
-    rows = project(AGES, old=Selection(3, 1.1, "probit"), old_mesh=100, new_mesh=110, share=0.6).by_age
+    rows = project(AGES, old=Selection(3, 1.1, "probit"), old_mesh=100, new_mesh=110, share=0.6).ages
     old, new = (
         stats.norm.cdf(AGES["length"], l50, np.hypot(0.1 * l50 / stats.norm.ppf(0.75), AGES["length_sd"]))
         for l50 in (30, 33)
@@ -55,46 +55,52 @@ def test_a_probit_curve_has_a_closed_form():
 def test_the_years_and_the_long_term_follow_baranov():
     table = AGES.assign(stock_weight=0.8 * AGES["weight"])
     result = project(table, recruits=400, years=25, **CHANGE)
-    old, new = (by_hand(table, result.by_age[name].to_numpy(), 400, 300) for name in ("old_f", "new_f"))
-    assert result.by_year["old"].to_numpy() == pytest.approx(old[:25].T.ravel())
-    assert result.by_year["new"].to_numpy() == pytest.approx(new[:25].T.ravel())
-    assert result.changes["value"].tolist() == pytest.approx([new[0, 0] / old[0, 0] - 1, *(new[-1] / old[-1] - 1)])
+    old, new = (by_hand(table, result.ages[name].to_numpy(), 400, 300) for name in ("old_f", "new_f"))
+    assert result.years["old"].to_numpy() == pytest.approx(old[:25].T.ravel())
+    assert result.years["new"].to_numpy() == pytest.approx(new[:25].T.ravel())
+    assert result.estimates["value"].tolist() == pytest.approx([new[0, 0] / old[0, 0] - 1, *(new[-1] / old[-1] - 1)])
     gain = new[:, 0] - old[:, 0]
     assert (result.recovery_year, result.repayment_year) == ((gain > 0).argmax() + 1, (gain.cumsum() > 0).argmax() + 1)
 
 
 @given(mesh=st.floats(101, 200), share=st.floats(0.05, 1))
 def test_a_larger_mesh_costs_at_first_and_leaves_more_spawners(mesh, share):
-    changes = project(AGES, share=share, **CHANGE | {"new_mesh": mesh}).changes["value"]
-    assert changes["first_year_yield"] < 0 < changes["long_term_spawning_biomass"]
+    changes = project(AGES, share=share, **CHANGE | {"new_mesh": mesh}).estimates["value"]
+    assert changes["first_year_change"] < 0 < changes["long_term_change_spawning_biomass"]
 
 
 def test_the_same_gear_changes_nothing_however_uncertain_it_is():
     gear = Selection(2.9, 1.07, covariance=np.diag([0.01, 1e-5]), mesh=100)
     result = project(AGES, old=gear, new=gear, share=0.3)
-    assert (result.changes == 0).all(axis=None)
-    assert (result.recovery_year, result.probability_of_gain) == (1, 0)
+    assert (result.estimates == 0).all(axis=None)
+    assert (result.recovery_year, result.probability_of_gain) == (0, 0)
 
 
 def test_a_smaller_mesh_that_loses_in_the_end_has_no_repayment_year():
     result = project(AGES, years=4, **CHANGE | {"new_mesh": 90})
-    assert result.changes.loc["first_year_yield", "value"] > 0
+    assert result.estimates.loc["first_year_change", "value"] > 0
     assert (result.recovery_year, result.repayment_year) == (None, None)
+
+
+def test_the_years_shown_do_not_limit_the_year_of_repayment():
+    short, long = (project(AGES, years=years, **CHANGE) for years in (2, 40))
+    summed = long.years.query("quantity == 'yield'").eval("new - old").cumsum()
+    assert short.repayment_year == (summed < 0).sum() + 1 > 2
 
 
 def test_intervals_are_the_answers_at_the_quantiles_of_sel():
     gear = Selection(2.9, 1.07, covariance=np.diag([(2.9 * 0.03) ** 2, 0]))
     found = project(AGES, draws=3000, level=0.9, **CHANGE | {"old": gear})
     for end, z in zip(("upper", "lower"), stats.norm.ppf([0.05, 0.95])):
-        solved = project(AGES, **CHANGE | {"old": Selection(2.9 * np.exp(0.03 * z), 1.07)}).changes["value"]
-        assert found.changes.loc["first_year_yield", end] == pytest.approx(solved["first_year_yield"], rel=0.01)
+        solved = project(AGES, **CHANGE | {"old": Selection(2.9 * np.exp(0.03 * z), 1.07)}).estimates["value"]
+        assert found.estimates.loc["first_year_change", end] == pytest.approx(solved["first_year_change"], rel=0.01)
     assert found.probability_of_gain == 1
 
 
 def test_gears_typed_as_l50_rows_in_any_order_and_lengths_in_mm():
     table = AGES[::-1].assign(length=AGES["length"] * 10, length_sd=AGES["length_sd"] * 10)
     typed = project(table, old="l50=290,l75=310.3", new="l50=348,sr=48.72", length_unit="mm")
-    assert typed.changes["value"].to_numpy() == pytest.approx(project(AGES, **CHANGE).changes["value"])
+    assert typed.estimates["value"].to_numpy() == pytest.approx(project(AGES, **CHANGE).estimates["value"])
 
 
 def test_assumptions_are_stated():
@@ -142,7 +148,9 @@ def test_the_command_and_its_files(tmp_path):
     start = ("linkage", "project", EXAMPLES / "ages.csv", "--old", "sel=2.9,fac=1.07", "--old-mesh", 100)
     found = command_json(*start, "--new-mesh", 120, "--table", tmp_path / "t.csv", "--report", tmp_path / "r.html")
     assert found["warnings"] == []
-    assert found["years"][0]["yield"]["change"] == found["changes"]["first_year_yield"]
-    assert pd.read_csv(tmp_path / "t.csv")["change"][0] == pytest.approx(found["changes"]["first_year_yield"]["value"])
+    assert found["years"][0]["yield"]["change"] == found["estimates"]["first_year_change"]
+    assert pd.read_csv(tmp_path / "t.csv")["change"][0] == pytest.approx(
+        found["estimates"]["first_year_change"]["value"]
+    )
     assert "Baranov" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "Nothing changes" in command(*start, exit=2).stderr

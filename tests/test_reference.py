@@ -40,3 +40,15 @@ def test_sparse_pairs_do_not_run_off(reference):
     pooled = selectivity.fit(reference / "trials" / "prawn_twin.csv", method="pooled").estimates.loc["l50"]
     assert pooled.lower < found["l50"] < pooled.upper
     assert 0.4 < found["split"] < 0.6
+
+
+@pytest.mark.parametrize("options", [{"curve": "cloglog"}, {"where": "haul!=9"}, {"where": "haul!=14"}])
+def test_sparse_pairs_give_a_steady_answer(reference, options):
+    found = selectivity.fit(reference / "trials" / "prawn_twin.csv", **options).estimates.loc["l50"]
+    assert [found.value, found.se] == pytest.approx([10.55, 0.38], abs=0.15)
+
+
+def test_few_paired_hauls_reach_the_higher_of_two_optima(reference):
+    # The other is at −277.43.
+    found = selectivity.fit(reference / "trials" / "shrimp_twin.csv", where="haul=12,23,80", curve="cloglog")
+    assert found.loglik > -277

@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import selectivity
@@ -67,3 +68,41 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, change, words):
     (tmp_path / "gear.json").write_text(json.dumps(stored | change))
     with pytest.raises(InputError, match=rf"gear\.json.*{words}"):
         Selection.load(tmp_path / "gear.json")
+
+
+def two_gears():
+    small, large = (selectivity.simulate(l50=0.3 * mesh, hauls=5, mesh=mesh, seed=mesh) for mesh in (100, 130))
+    return pd.concat([small.assign(gear="a"), large.assign(gear="b", haul=large.haul + 5)])
+
+
+def test_a_gear_s_sel_is_over_its_own_mesh():
+    fit = selectivity.fit(two_gears(), formula="gear")
+    for name, mesh in (("a", 100), ("b", 130)):
+        gear = fit.selection(at={"gear": name})
+        assert (gear.mesh, gear.mesh_range) == (mesh, (mesh, mesh))
+        assert gear.sel == pytest.approx(selectivity.fit(two_gears(), where={"gear": name}).selection().sel, rel=2e-3)
+    assert not fit.warnings
+
+
+def test_gears_from_one_fit_keep_their_correlation():
+    fit = selectivity.fit(EXAMPLES / "hauls.csv", formula="catch")
+    one, other = (sample(fit.selection(at={"catch": catch}), 4000, 1)[:, 0] for catch in (400, 450))
+    difference = fit.difference({"catch": 450}, at={"catch": 400}).estimates.loc["l50"]
+    limits = np.quantile(12 * (one - other), [0.025, 0.975])
+    assert limits == pytest.approx([difference.lower, difference.upper], abs=0.15 * difference.se)
+
+
+def test_trials_bootstrapped_with_one_seed_are_drawn_apart():
+    hauls = selectivity.simulate(hauls=10, mesh=120)
+    gears = [
+        selectivity.fit(hauls.assign(length=hauls.length + shift), method="pooled", bootstrap=500).selection()
+        for shift in (0, 1)
+    ]
+    assert np.corrcoef([gear.draws[:, 0] for gear in gears])[0, 1] > 0.99
+    assert abs(np.corrcoef([sample(gear, 500, 1)[:, 0] for gear in gears])[0, 1]) < 0.15
+
+
+def test_moving_a_selection_off_its_fitted_slope_is_warned_of():
+    gear = selectivity.fit(EXAMPLES / "hauls.csv", formula="mesh").selection(mesh=115)
+    assert not selectivity.export(gear).warnings
+    assert "not by the slope" in selectivity.export(gear, mesh=125).warnings[0]

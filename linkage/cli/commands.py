@@ -6,9 +6,19 @@ from linkage.cli.cohort import forecast, mesh
 from linkage.cli.yields import project, yield_grid
 from selectivity.cli.runner import application, start
 
-app = application("What a trawl's selection does to stocks and catches.")
-for command in (assess, mesh, forecast, project, gulland, yield_grid, discards, examples):
-    app.command("yield" if command is yield_grid else None)(command)
+app = application(
+    "What a trawl's selection does to stocks and catches.",
+    {
+        "assess": assess,
+        "mesh": mesh,
+        "forecast": forecast,
+        "project": project,
+        "gulland": gulland,
+        "yield": yield_grid,
+        "discards": discards,
+        "examples": examples,
+    },
+)
 
 
 def main() -> None:

@@ -67,6 +67,6 @@ def _numbers(ages: Ages, z: Array, recruits: float, years: int) -> Iterator[Arra
 
 
 def lasting_from(gain: Array) -> int | None:
-    """The year from which the gain is never negative, if the years reach it."""
+    """The year from which the gain is never negative: 0 if it never is, and None if it still is at the end."""
     losing = np.flatnonzero(gain < 0)
-    return 1 if not losing.size else None if losing[-1] == len(gain) - 1 else int(losing[-1]) + 2
+    return 0 if not losing.size else None if losing[-1] == len(gain) - 1 else int(losing[-1]) + 2

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from linkage.output.effective_mesh_text import stated
-from linkage.output.panels import legend, titled_panels
-from selectivity.output.drawing import BLUE, GREEN, ORANGE, PINK, SKY, label
+from linkage.output.panels import titled_panels
+from selectivity.output.drawing import BLUE, GREEN, ORANGE, PINK, SKY, label, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

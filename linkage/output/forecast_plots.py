@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from linkage.data.study import ALL_FLEETS
-from linkage.output.panels import legend, titled_panels
-from selectivity.output.drawing import GREY, label, style
+from linkage.output.panels import titled_panels
+from selectivity.output.drawing import GREY, label, legend, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

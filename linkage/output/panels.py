@@ -1,8 +1,7 @@
 """Figures with a panel for each fleet or scenario."""
 
 import textwrap
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from selectivity.output.drawing import grid_shape, literal, panels
 
@@ -23,14 +22,3 @@ def titled_panels(ax: "Axes", titles: list[str]) -> list["Axes"]:
     for panel, title in zip(places, titles):
         panel.set_title(literal(textwrap.fill(title, 34)), fontsize="medium")
     return places
-
-
-def legend(places: list["Axes"], lines: Mapping[str, Any]) -> None:
-    """Below the panels if they have the figure to themselves, and otherwise in the first."""
-    figure, names = places[0].figure, [literal(name) for name in lines]
-    if len(figure.axes) == len(places) and figure.get_constrained_layout():
-        across = int(14 * figure.bbox.width / figure.dpi)  # letters
-        columns = min(len(names), max(1, across // (7 + max(map(len, names)))))
-        figure.legend(lines.values(), names, loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
-    else:
-        places[0].legend(lines.values(), names, frameon=False, fontsize="small")

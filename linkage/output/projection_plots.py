@@ -23,17 +23,19 @@ def figures(result: "Projection") -> dict[str, Figure]:
 
 def _years(result: "Projection", ax: "Axes") -> None:
     ax.axhline(0, color=GREY, linewidth=0.8)
-    for (name, rows), colour, marker in zip(result.by_year.groupby("quantity", sort=False), (BLUE, ORANGE), "os"):
+    for (name, rows), colour, marker in zip(result.years.groupby("quantity", sort=False), (BLUE, ORANGE), "os"):
         words = name.replace("_", " ").capitalize()
         ax.plot(rows["year"], 100 * rows["change"], color=colour, marker=marker, markersize=4, label=words)
-        ax.fill_between(rows["year"], 100 * rows["lower"], 100 * rows["upper"], color=colour, alpha=0.2, linewidth=0)
+        ax.fill_between(
+            rows["year"], 100 * rows["change_lower"], 100 * rows["change_upper"], color=colour, alpha=0.2, linewidth=0
+        )
     ax.locator_params("x", integer=True)
     label(ax, "Year (the gear changes at the start of year 1)", "Change against the old gear (%)")
     ax.legend(frameon=False)
 
 
 def _f_at_age(result: "Projection", ax: "Axes") -> None:
-    rows = result.by_age
+    rows = result.ages
     ax.plot(rows["age"], rows["old_f"], color=GREY, linestyle="--", marker="s", markersize=4, label="Old gear")
     ax.plot(rows["age"], rows["new_f"], color=BLUE, marker="o", markersize=4, label="New gear")
     ax.fill_between(rows["age"], rows["new_f_lower"], rows["new_f_upper"], color=BLUE, alpha=0.2, linewidth=0)

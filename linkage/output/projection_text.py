@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 
 
 def answer(result: "Projection") -> list[Block]:
-    first, long_term, spawning = (shown_percent(Estimate(*row), True) for row in result.changes.to_numpy())
+    first, long_term, spawning = (shown_percent(Estimate(*row), True) for row in result.estimates.to_numpy())
     blocks: list[Block] = [
         f"With the new gear, yield changes by {first} in the first year and by {long_term} in the long term."
     ]
-    if np.isfinite(result.changes["value"].iloc[-1]):
+    if np.isfinite(result.estimates["value"].iloc[-1]):
         blocks.append(f"Spawning biomass changes by {spawning} in the long term.")
     blocks += [_timing(result), f"L50 goes {_gears(result)}."]
     if result.probability_of_gain is not None:
@@ -44,13 +44,15 @@ def _gears(result: "Projection") -> str:
 
 
 def _timing(result: "Projection") -> str:
-    recovered, repaid, span = result.recovery_year, result.repayment_year, plural(len(result._gain), "year")
+    recovered, repaid = result.recovery_year, result.repayment_year
     if recovered is None:
-        return f"After {span}, yield is below what it would have been."
-    if recovered == 1:
-        return f"In {span}, yield is never below what it would have been."
-    loss = f"in year {repaid}" if repaid else f"later than year {len(result._gain)}, if at all"
-    return f"Yield recovers in year {recovered}, and the loss is repaid {loss}."
+        return "Yield ends below what it would have been."
+    if recovered == 0:
+        return "Yield is never below what it would have been."
+    loss = (
+        f", and the loss is repaid in year {repaid}" if repaid else ", but the loss is never repaid" * (repaid is None)
+    )
+    return f"Yield recovers in year {recovered}{loss}."
 
 
 def _years(result: "Projection") -> pd.DataFrame:
@@ -59,7 +61,7 @@ def _years(result: "Projection") -> pd.DataFrame:
         unchanged = np.allclose(change, 0, atol=1e-12)
         return [figures(period["old"]), percent(0, True) if unchanged else shown_percent(change, True)]
 
-    years = [*map(str, range(1, len(result._gain) + 1)), "long term"]
+    years = [*map(str, range(1, result._year_count + 1)), "long term"]
     periods = zip(years, result._periods(0), result._periods(1))
     rows = [[year, *cells(catch), *cells(spawning)] for year, catch, spawning in periods]
     return pd.DataFrame(rows, columns=["year", "yield, old gear", "change", "spawners, old gear", "change"])
@@ -71,7 +73,7 @@ def age_names(result: "Projection") -> list[str]:
 
 
 def _ages(result: "Projection") -> pd.DataFrame:
-    rows = result.by_age
+    rows = result.ages
     table = {"age": age_names(result)}
     table |= {f"retained, {gear}": [percent(share) for share in rows[f"{gear}_retention"]] for gear in ("old", "new")}
     table |= {f"F, {gear}": [f"{f:.3f}" for f in rows[f"{gear}_f"]] for gear in ("old", "new")}
@@ -87,7 +89,7 @@ def methods(result: "Projection") -> str:
         f"The retention of the old and the new gear (L50 {_gears(result)}) was averaged over a normal distribution of "
         f"lengths at each age. {part}The gear's fishing mortality at age was multiplied by the ratio of new to old "
         f"retention, after Fryer. Numbers, yield and spawning biomass at the start of the year were projected for "
-        f"{plural(len(result._gain), 'year')}, and to equilibrium, by Baranov's equation with a plus group and a "
+        f"{plural(result._year_count, 'year')}, and to equilibrium, by Baranov's equation with a plus group and a "
         f"constant {result._recruits:,g} recruits a year. Effort, natural mortality, weights and maturity were held "
         "constant, and escaping fish survived."
     )

@@ -8,7 +8,7 @@ from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.headers import Vocabulary
-from selectivity.read.table import Table
+from selectivity.read.table import Table, chosen_rows
 from selectivity.read.tables import Source, read_table
 
 _ROLES = {
@@ -34,7 +34,8 @@ def read_ages(
     where: checks.Pairs,
     length_unit: str,
 ) -> Ages:
-    table = read_table(source, Vocabulary(_ROLES, column), record, "the table of ages").where(where)
+    whole = read_table(source, Vocabulary(_ROLES, column), record, "the table of ages")
+    table = chosen_rows(whole, where)
     if not len(table):
         raise InputError(f"where: no row of {table.name} meets the conditions.")
     table.require("age", "number", "f", "m", "weight", "maturity", "length")

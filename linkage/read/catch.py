@@ -9,7 +9,7 @@ from selectivity.core.checks import Pairs, listing
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.headers import COUNT, LENGTH, Vocabulary
-from selectivity.read.table import Table
+from selectivity.read.table import Table, chosen_rows
 from selectivity.read.tables import Source, read_table
 
 _ROLES = {
@@ -28,7 +28,7 @@ _ROLES = {
 def read_catch(
     source: Source, record: Record, length_unit: str | None, measured: str | None, column: Pairs, where: Pairs
 ) -> Catch:
-    table = columns.chosen_rows(read_table(source, Vocabulary(_ROLES, column), record), where)
+    table = chosen_rows(read_table(source, Vocabulary(_ROLES, column), record), where)
     columns.require_chosen([table], column)
     unit = columns.length_unit_of(table, length_unit)
     length, age = _sizes(table, unit, measured, record)

@@ -136,14 +136,6 @@ def refuse_mixed(table: Table, group: Array, first: Array, names: Iterable[str],
             )
 
 
-def chosen_rows(table: Table, where: checks.Pairs) -> Table:
-    chosen = table.where(where)
-    if not len(chosen):
-        wanted = checks.listing(f"{name}={value}" for name, value in checks.pairs("where", where))
-        raise InputError(f"where: no row of {table.name} has {wanted}.")
-    return chosen
-
-
 def require_chosen(tables: list[Table], column: checks.Pairs) -> None:
     """A column named with --column must exist, even where its role is optional."""
     for role, header in checks.pairs("column", column):

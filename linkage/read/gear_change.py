@@ -65,7 +65,7 @@ def read_gears(
     catch: Catch, sources: dict[str, "GearSource | None"], meshes: dict[str, float | None], record: Record
 ) -> tuple[Retention, Retention]:
     """The old and the new gear. Without a source or a column, the new one is the old selection at the new mesh."""
-    found, gears = Selections(record), []
+    found, gears = Selections(record, catch.length_unit), []
     for name in ("old", "new"):
         source, mesh = sources[name], meshes[name]
         if name in catch.retention:

@@ -16,9 +16,11 @@ from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
+from selectivity.read.conditions import conditions
 from selectivity.read.headers import Vocabulary
-from selectivity.read.table import Table, same_value
+from selectivity.read.table import Table, chosen_rows, same_value
 from selectivity.read.tables import Source, read_table
+from selectivity.results.fit import Fit
 from selectivity.results.selection import Selection, central, is_uncertain, sample
 from selectivity.tasks.selections import Selections
 
@@ -71,9 +73,7 @@ def read_species(
 ) -> SpeciesTable:
     source, objects = _without_objects(source)
     whole = read_table(source, Vocabulary(_ROLES, column), record, "the species table")
-    table = replace(whole.where(where), named_by="species")
-    if not len(table):
-        raise InputError(f"where: no row of {table.name} meets the conditions.")
+    table = replace(chosen_rows(whole, where), named_by="species")
     _check_columns(table, where, record)
     names = _names(table)
     folder = Path() if isinstance(source, pd.DataFrame) else Path(source).parent
@@ -100,21 +100,22 @@ def _without_objects(source: Source) -> tuple[Source, dict[str, Selection]]:
     objects: dict[str, Selection] = {}
 
     def named(cell: object) -> object:
-        if not isinstance(cell, Selection):
+        if not isinstance(cell, Selection | Fit):
             return cell
+        cell = cell.selection() if isinstance(cell, Fit) else cell
         objects[name := f"{cell!r} {len(objects)}"] = cell
         return name
 
-    if isinstance(source, pd.DataFrame) and any(isinstance(cell, Selection) for cell in source.to_numpy().flat):
+    if isinstance(source, pd.DataFrame) and any(isinstance(cell, Selection | Fit) for cell in source.to_numpy().flat):
         source = source.map(named)
     return source, objects
 
 
 def _check_columns(table: Table, where: checks.Pairs, record: Record) -> None:
     """A misspelt optional column would otherwise be left out in silence."""
-    conditions = {table.find(name, "where") for name, _ in checks.pairs("where", where)}
+    tested = {table.find(each.name, "where") for each in conditions(where)}
     absent, unused = [role for role in _ROLES if role not in table], []
-    for name in (name for name in table.columns if name not in _ROLES and name not in conditions):
+    for name in (name for name in table.columns if name not in _ROLES and name not in tested):
         header = table.headers[name]
         if name.endswith("_cv") or name.startswith("cv_"):
             record.warn(

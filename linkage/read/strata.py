@@ -11,8 +11,9 @@ from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
+from selectivity.read.conditions import Condition, conditions
 from selectivity.read.headers import COUNT, Vocabulary, identifier, key
-from selectivity.read.table import Table
+from selectivity.read.table import Table, chosen_rows, require_values
 from selectivity.read.tables import Source, natural_order, read_table
 
 _WEIGHT = ("landings", "landed", "weight", "total landings", "landings weight")
@@ -72,7 +73,7 @@ def read_landings_alone(
     source: Source, by: Iterable[str] | str | None, column: checks.Pairs, where: checks.Pairs, record: Record
 ) -> tuple[Strata, dict[str, Array]]:
     """For the model, which has no samples: the strata, and each one's landings in the measures given."""
-    table = columns.chosen_rows(read_table(source, Vocabulary(LANDINGS, column), record, "The landings"), where)
+    table = chosen_rows(read_table(source, Vocabulary(LANDINGS, column), record, "The landings"), where)
     columns.require_chosen([table], column)
     extra = [name for name in table.columns if name not in LANDINGS]
     strata, (stratum, _) = _strata([table], extra if by is None else _named_by(table, by, set(LANDINGS)))
@@ -107,14 +108,16 @@ def _twin(table: Table, name: str) -> str | None:
 
 def _filtered(tables: list[Table], where: checks.Pairs, record: Record) -> list[Table]:
     """Each condition applies to the tables that have its column."""
-    conditions: list[dict[str, list[object]]] = [{} for _ in tables]
-    for name, value in checks.pairs("where", where):
+    applying: list[list[Condition]] = [[] for _ in tables]
+    for condition in conditions(where):
+        name = condition.name
         having = [position for position, table in enumerate(tables) if _twin(table, name)] or [0]
         for position in having:
-            conditions[position].setdefault(name, []).extend(value if isinstance(value, list | tuple) else [value])
+            applying[position].append(condition)
+        require_values([tables[position] for position in having], [condition])
         if len(having) < len(tables):
             record.warn(f"{tables[1 - having[0]].name} has no column {name}, so --where {name} does not narrow it.")
-    return [columns.chosen_rows(table, own) for table, own in zip(tables, conditions)]
+    return [chosen_rows(table, own, checked=True) for table, own in zip(tables, applying)]
 
 
 def _strata(tables: list[Table], names: list[str]) -> tuple[Strata, list[Array]]:

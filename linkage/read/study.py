@@ -46,7 +46,7 @@ def load_study(source: StudySource, record: Record, selections: Selections | Non
     Selections, if given, must already know the study's trials.
     """
     if isinstance(source, Study):
-        return _resolved(source, Path(), record, selections or Selections(record))
+        return _resolved(source, Path(), record, selections or Selections(record, source.stock.length_unit))
     if not is_path(source):
         raise InputError(f"Give the path of a study file or a Study, not a {type(source).__name__}.")
     path = Path(source)
@@ -57,7 +57,7 @@ def load_study(source: StudySource, record: Record, selections: Selections | Non
     for key in (key for key in ("t0", "first_age") if key not in raw["stock"]):
         record.note(f"The stock has no {key}; it is taken as 0.")
     if selections is None:
-        selections = Selections(record)
+        selections = Selections(record, study.stock.length_unit)
         define_trials(raw, path, selections)
     with located(path):
         return _resolved(study, path.parent, record, selections)

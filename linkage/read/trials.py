@@ -41,6 +41,12 @@ def define_trials(raw: Mapping[str, Any], path: Path, selections: Selections, **
     return names
 
 
+def length_unit_in(raw: Mapping[str, Any]) -> str:
+    """That of the stock or, in a study without one, of the species table."""
+    part = raw.get("stock", raw.get("yield"))
+    return str(part.get("length_unit", "cm")).lower() if isinstance(part, dict) else "cm"
+
+
 def yield_options(raw: Mapping[str, Any], path: Path) -> dict[str, Any]:
     """The arguments of `yield_grid` that the study gives."""
     given = _table(f"{path}: yield", raw["yield"], ("species", "prices", *_YIELD_OPTIONS))

@@ -99,7 +99,7 @@ class CatchAssessment(Result):
         return self.estimates["value"].to_dict() | {
             "m": self._change.m,
             "exploitation": self._exploitation,
-            "intervals": {name: self._estimate(name) for name in self.estimates.index} if self._draws else None,
+            "estimates": {name: self._estimate(name) for name in self.estimates.index},
             "level": self._level,
             "landings": self._landings().set_index("measure").to_dict("index"),
             "other_gears": self.other_gears.set_index("gear").to_dict("index"),

@@ -38,6 +38,7 @@ class Projection(Result):
     _unchanged: Outcome
     _best: Run
     _drawn: Run | None
+    _gain: Array  # in yield, for each of many years
     _recruits: float
     _share: float
     _level: float
@@ -46,16 +47,16 @@ class Projection(Result):
     _title = "Projection with a new gear"
 
     @property
-    def changes(self) -> pd.DataFrame:
+    def estimates(self) -> pd.DataFrame:
         """The first year's and the long-term changes, as fractions; columns value, se, lower and upper."""
         catch, spawning = np.array(self._change(0)), np.array(self._change(1))
-        names = ["first_year_yield", "long_term_yield", "long_term_spawning_biomass"]
+        names = ["first_year_change", "long_term_change", "long_term_change_spawning_biomass"]
         return pd.DataFrame(
             [catch[:, 0], catch[:, -1], spawning[:, -1]], pd.Index(names, name="quantity"), Estimate._fields
         )
 
     @property
-    def by_age(self) -> pd.DataFrame:
+    def ages(self) -> pd.DataFrame:
         """Each gear's mean retention at age, the assessment's F, and the adjusted F with its interval."""
         f = self._estimate(lambda run: run.f)
         retained = {"old_retention": self._best.old[0], "new_retention": self._best.new[0]}
@@ -63,23 +64,27 @@ class Projection(Result):
         return pd.DataFrame({"age": self._ages.age, **retained, **rates})
 
     @property
-    def by_year(self) -> pd.DataFrame:
+    def years(self) -> pd.DataFrame:
         """A row for each year and quantity: with the old gear, with the new, and the change with its interval."""
         parts = []
         for at, name in enumerate(_QUANTITIES):
             old, new, change = self._unchanged[at][0, :-1], self._best.outcome[at][0, :-1], np.array(self._change(at))
             columns = {"year": np.arange(len(old)) + 1, "quantity": name, "old": old, "new": new}
-            parts.append(pd.DataFrame(columns | dict(zip(("change", "se", "lower", "upper"), change[:, :-1]))))
+            parts.append(
+                pd.DataFrame(
+                    columns | dict(zip(("change", "change_se", "change_lower", "change_upper"), change[:, :-1]))
+                )
+            )
         return pd.concat(parts, ignore_index=True)
 
     @property
     def recovery_year(self) -> int | None:
-        """The year from which yield is no lower than without the change; None if the years do not reach it."""
+        """The year from which yield is no lower than without the change; 0 for no loss, and None for never."""
         return lasting_from(self._gain)
 
     @property
     def repayment_year(self) -> int | None:
-        """The year from which the yield summed since the change is no lower than without it; None likewise."""
+        """The year from which the yield summed since the change is no lower than without it; likewise."""
         return None if self.recovery_year is None else lasting_from(self._gain.cumsum())
 
     @property
@@ -90,8 +95,8 @@ class Projection(Result):
         return float((self._drawn.outcome.catch[:, -1] > self._unchanged.catch[0, -1] * (1 + 1e-12)).mean())
 
     @property
-    def _gain(self) -> Array:
-        return (self._best.outcome.catch - self._unchanged.catch)[0, :-1]
+    def _year_count(self) -> int:
+        return int(self._unchanged.catch.shape[-1] - 1)
 
     def _estimate(self, quantity: Callable[[Run], Array]) -> Estimate:
         return from_draws(quantity(self._best)[0], None if self._drawn is None else quantity(self._drawn), self._level)
@@ -114,9 +119,10 @@ class Projection(Result):
     def _json(self) -> dict[str, Any]:
         *years, long_term = (dict(zip(_QUANTITIES, pair)) for pair in zip(self._periods(0), self._periods(1)))
         new_f = np.array(self._estimate(lambda run: run.f)).T
-        ages = self.by_age.iloc[:, :4].to_dict("records")
+        ages = self.ages.iloc[:, :4].to_dict("records")
         return {
-            "changes": self.changes.to_dict("index"),
+            "estimates": self.estimates.to_dict("index"),
+            "level": self._level,
             "recovery_year": self.recovery_year,
             "repayment_year": self.repayment_year,
             "probability_of_gain": self.probability_of_gain,
@@ -127,9 +133,9 @@ class Projection(Result):
 
     def _tables(self) -> dict[str, Callable[[], pd.DataFrame]]:
         return {
-            "by_year": lambda: self.by_year,
-            "by_age": lambda: self.by_age,
-            "changes": lambda: self.changes.reset_index(),
+            "years": lambda: self.years,
+            "ages": lambda: self.ages,
+            "estimates": lambda: self.estimates.reset_index(),
         }
 
     def _figures(self) -> dict[str, Figure]:

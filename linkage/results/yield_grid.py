@@ -193,6 +193,7 @@ class YieldGrid(Result):
     def _json(self) -> dict[str, Any]:
         content = {
             "method": self._mix.method,
+            "level": self._level,
             "mesh": self.mesh,
             "f": self.f,
             "yield": self._yields,

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from linkage.read.study import load_study, read_study_file
-from linkage.read.trials import define_trials, yield_options
+from linkage.read.trials import define_trials, length_unit_in, yield_options
 from linkage.results.assessment import Assessment
 from linkage.tasks.effective_mesh import estimate_meshes
 from linkage.tasks.forecast import forecast_study
@@ -47,7 +47,8 @@ def assess(
     if not isinstance(study, str | os.PathLike):
         raise InputError(f"Give the path of a study file, not a {type(study).__name__}.")
     path, level, seed = Path(study), checks.confidence(level), checks.seed_of(seed)
-    raw, selections = read_study_file(path, record), Selections(record)
+    raw = read_study_file(path, record)
+    selections = Selections(record, length_unit_in(raw))
     table = yield_options(raw, path) if "yield" in raw else None
     for name in define_trials(raw, path, selections, level=level, seed=seed, jobs=jobs):
         selections.trial(name)

@@ -74,7 +74,7 @@ def _gears(options: dict[str, Any], unit: str, record: Record) -> tuple[MeshedGe
     """The survey's gear and the fleet's."""
     if options["gear"] is None:
         raise InputError("The survey method needs the commercial --gear: a selection file, or such as l50=25,sr=5.")
-    found = Selections(record)
+    found = Selections(record, unit)
     fleet = read_gear("gear", options["gear"], options["mesh"], unit, found, record)
     record.note("The gears' selection was taken as exact, and the survey as fishing the same fish as the fleet.")
     if options["survey_gear"] is not None:

@@ -17,6 +17,7 @@ from selectivity.results.selection import central, is_uncertain, sample
 from selectivity.tasks.selections import Selections
 
 _ALMOST_NONE = 1e-3
+_MOST_YEARS = 1000
 
 
 def project(
@@ -56,17 +57,17 @@ def project(
     Rates are per year. Yield and biomass are in the unit of number × weight, and changes are fractions.
 
     >>> result = project("ages.csv", old="sel=2.9,fac=1.07", old_mesh=100, new_mesh=120)
-    >>> result.changes["value"].round(2).tolist()
+    >>> result.estimates["value"].round(2).tolist()
     [-0.27, 0.09, 0.45]
     """
     record = Record.of(locals(), "ages")
     unit = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT)
-    years, draws = checks.whole("years", years, least=1, limit=1000), checks.whole("draws", draws)
+    years, draws = checks.whole("years", years, least=1, limit=_MOST_YEARS), checks.whole("draws", draws)
     level, seed, share = checks.confidence(level), checks.seed_of(seed), checks.number("share", share, above=0, most=1)
     if new is None and new_mesh is None:
         raise InputError("Nothing changes: give a new gear (--new), a new mesh (--new-mesh), or both.")
     stock = read_ages(ages, record, length_cv=length_cv, column=column, where=where, length_unit=unit)
-    found = Selections(record)
+    found = Selections(record, unit)
     before = read_gear("old", old, old_mesh, unit, found, record)
     after = read_gear("new", old if new is None else new, new_mesh, unit, found, record)
     for name, gear, given in (("old", before, old_mesh), ("new", after, new_mesh)):
@@ -88,8 +89,11 @@ def project(
             record.warn(f"{draws} draws are too few for steady intervals. Use at least 100.")
         drawn = run([sample(gear.selection, draws, seed) for gear in (before, after)])
     unchanged = project_stock(stock, stock.f[None], entering, years)
+    without, with_new = project_stock(stock, np.stack([stock.f, best.f[0]]), entering, _MOST_YEARS).catch[:, :-1]
     record.announce()
-    return Projection(stock, (before, after), unchanged, best, drawn, entering, share, level, unit, record)
+    return Projection(
+        stock, (before, after), unchanged, best, drawn, with_new - without, entering, share, level, unit, record
+    )
 
 
 def _retention(ages: Ages, gear: MeshedGear, rows: Array) -> Array:

@@ -66,7 +66,7 @@ def yield_grid(
     """
     options = {name: value for name, value in locals().items() if name != "species"}
     record = Record.of(options)
-    result = build_yield_grid(species, record, Selections(record), **options)
+    result = build_yield_grid(species, record, Selections(record, str(length_unit).lower()), **options)
     record.announce()
     return result
 

@@ -5,9 +5,10 @@ from selectivity.cli.fit import export, fit
 from selectivity.cli.runner import application, start
 from selectivity.cli.simulate import plan, simulate
 
-app = application("Retention curves from trawl selectivity trials.")
-for command in (fit, compare, simulate, plan, export):
-    app.command()(command)
+app = application(
+    "Retention curves from trawl selectivity trials.",
+    {"fit": fit, "compare": compare, "simulate": simulate, "plan": plan, "export": export},
+)
 
 
 def main() -> None:

@@ -85,7 +85,9 @@ def _save(result: Fit | Groups[Fit], path: Path) -> list[Path]:
 
 
 def export(
-    selection: Annotated[Path, argument("A selection file, or hauls to fit with the defaults.", "SELECTION")],
+    selection: Annotated[
+        Path, argument("A selection file, hauls to fit with the defaults, or sel=2.9,fac=1.07.", "SELECTION")
+    ],
     to: Annotated[
         str | None, option("ss3, mizer, lbspr, tropfishr, length or age. By default every tool.", "NAME")
     ] = None,

@@ -6,10 +6,12 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from selectivity.core.errors import InputError, SelectivityError
 from selectivity.core.parallel import tracker
@@ -42,10 +44,23 @@ Seed = Annotated[int, option("The same seed gives the same numbers.")]
 Jobs = Annotated[int, option("Cores to use; -1 for all.")]
 Scheduler = Annotated[str | None, option("Run on the Dask cluster with this scheduler.", "ADDRESS")]
 Columns = Annotated[list[str] | None, option("Give a column its role, or leave it out with ignore=NAME.", "ROLE=NAME")]
-Where = Annotated[list[str] | None, option("Use only these rows. May be repeated.", "NAME=VALUE")]
+Where = Annotated[
+    list[str] | None, option("Use only these rows; also with !=, <, <=, > or >=. May be repeated.", "NAME=VALUE")
+]
 
 
-def application(help: str) -> typer.Typer:
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """An option that takes one value would otherwise keep the last of several, in silence."""
+        words = [part for word in args for part in (word.split("=", 1) if word.startswith("--") else [word])]
+        for each in self.params:
+            values = dict.fromkeys(value for word, value in pairwise(words) if word in each.opts and word[0] == "-")
+            if len(values) > 1 and not each.multiple and not getattr(each, "is_flag", False):
+                ctx.fail(f"{each.opts[0]} is given more than once. If it takes a list, write {','.join(values)}.")
+        return super().parse_args(ctx, args)
+
+
+def application(help: str, commands: dict[str, Callable[..., None]]) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
     def show_version(asked: bool) -> None:
@@ -61,6 +76,8 @@ def application(help: str) -> typer.Typer:
     ) -> None:
         pass
 
+    for name, command in commands.items():
+        app.command(name, cls=_Command)(command)
     return app
 
 

@@ -108,9 +108,9 @@ def pairs(name: str, given: Pairs) -> list[tuple[str, Any]]:
     if isinstance(given, Mapping):
         return [(str(key), value) for key, value in given.items()]
     items = []
-    for text in [given] if isinstance(given, str) else given or []:
+    for text in given if isinstance(given, Iterable) and not isinstance(given, str) else [given] * (given is not None):
         key, sign, value = str(text).partition("=")
-        if not (sign and key.strip() and value.strip()):
+        if not (sign and key.strip() and value.strip()) or key.rstrip().endswith(("!", "<", ">")):
             raise InputError(f"{name}: write {text!r} as NAME=VALUE.")
         items.append((key.strip(), value.strip()))
     return items

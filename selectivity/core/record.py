@@ -38,6 +38,11 @@ class Record:
     def note(self, text: str) -> None:
         _add(self.notes, text)
 
+    def note_in(self, place: str, what: str, detail: str) -> None:
+        """A note that many files or sheets may earn. After the third they are not named."""
+        earlier = sum(f": {what}: " in text for text in self.notes)
+        self.note(f"{place}: {what}: {detail}." if earlier < 3 else f"Further tables also had rows {what}.")
+
     def warn(self, text: str) -> None:
         _add(self.warnings, text)
 

@@ -17,6 +17,7 @@ from selectivity.model.solution import Solution
 from selectivity.model.two_stage import combine_hauls
 
 METHODS = ("pooled", "reml", "mixed")
+_FEW_HAULS = 8
 _LAST_STEP = 0.02  # leaves a refit within about a hundredth of a standard error of its maximum
 
 
@@ -88,10 +89,7 @@ def estimate(problem: Problem) -> Fitted:
         solution = _best(fit_pooled(family, *problem.pooled(cells), problem.project(starts), unit))
         solution = replace(solution, curves=apply(problem.design, solution.theta))
     else:
-        solution = fit_mixed(family, cells, design, problem.project(starts[:1]), unit, guess)[0]
-        if not solution.ok and len(starts) > 1:
-            others = fit_mixed(family, cells, design, problem.project(starts[1:]), unit, guess / 4)
-            solution = _best(Solution(*map(np.concatenate, zip(vars(solution[None]).values(), vars(others).values()))))
+        solution = _best_mixed(problem, starts, unit, guess)
     constant = (problem.merger.cells(cells) if problem.unpaired else cells).constant().sum()
     solution = replace(solution, loglik=solution.loglik + constant)
     return Fitted(solution, fit_hauls(family, cells[0], family.kappa(solution.theta)), unit, guess)
@@ -135,9 +133,23 @@ def _first_stage(family: Family, cells: Cells) -> tuple[HaulFits, Array]:
     return fit_hauls(family, cells), np.zeros(len(cells.first))
 
 
-def _best(found: Solution) -> Solution:
-    # Among starts that reach the same height, prefer one that ended cleanly.
-    return found[int(np.argmax(found.loglik + 1e-4 * found.ok))]
+def _best(found: Solution, margin: float = 1e-4) -> Solution:
+    """The highest end. One that is no clean maximum must beat the clean ones by the margin."""
+    return found[int(np.argmax(found.loglik + margin * found.ok))]
+
+
+def _best_mixed(problem: Problem, starts: Array, unit: Array, guess: Array) -> Solution:
+    """One start will do, unless it fails or few hauls leave room for several optima."""
+    family, cells, design = problem.family, problem.cells(), problem.design[None]
+    found = [fit_mixed(family, cells, design, problem.project(starts[:1]), unit, guess)]
+    if found[0].ok[0] and not ((family.paired or family.curve.has_shape) and len(problem.design) <= _FEW_HAULS):
+        return found[0][0]
+    shapes = [_with_shape(family, starts[:1], kappa) for kappa in (-3.0, 3.0) if family.curve.has_shape]
+    for others, spread in ((np.concatenate([starts, *shapes]), guess / 4), (starts[:3], guess * 4)):
+        found.append(fit_mixed(family, cells, design, problem.project(others), unit, spread))
+    # Laplace's approximation is rough where a sparse haul's mode jumps, and searches stall on those steps. So an
+    # unclean end counts only if a likelihood-ratio test would prefer it.
+    return _best(Solution(*map(np.concatenate, zip(*(vars(each).values() for each in found)))), 1.92)
 
 
 def _with_shape(family: Family, curves: Array, kappa: float) -> Array:

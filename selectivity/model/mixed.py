@@ -164,4 +164,10 @@ def _restrict(family: Family, design: Array, point: Point, guess: Array) -> tupl
     before = covariance_from(coefficient_information(x, damping(fisher, between)[0] @ fisher))
     values, axes = np.linalg.eigh(np.nan_to_num((found.covariance - before) / outer(*[np.sqrt(diagonal(before))] * 2)))
     root = np.sqrt(diagonal(before))[..., None] * axes * np.sqrt(np.maximum(values, 0))[:, None]
-    return found.between, np.pad(root @ transpose(root), ((0, 0), (0, shaped), (0, shaped)))
+    # Among like hauls the covariance grows by a known factor. Far beyond that, the search has left the region where
+    # the hauls' likelihoods are near enough to quadratic, and the factor itself is the better guide.
+    hauls = x.shape[1]
+    factor = hauls / max(hauls - x.shape[-1] / varying, 1)
+    sound = (diagonal(found.covariance) < 2 * factor * diagonal(before)).all(-1)[:, None, None]
+    added = np.where(sound, root @ transpose(root), (factor - 1) * before)
+    return np.where(sound, found.between, factor * between), np.pad(added, ((0, 0), (0, shaped), (0, shaped)))

@@ -92,8 +92,8 @@ def bands(
     for length in lengths[:, None]:
         drawn = curve(length, draws)[:, 0]
         rows.append([drawn.std(ddof=1), *np.quantile(drawn, (1 + np.array([-level, level, -joint, joint])) / 2)])
-    se, lower, upper, band_lower, band_upper = np.array(rows).T
-    return Estimate(value, se, lower, upper), band_lower, band_upper
+    se, lower, upper, simultaneous_lower, simultaneous_upper = np.array(rows).T
+    return Estimate(value, se, lower, upper), simultaneous_lower, simultaneous_upper
 
 
 def indicators(

@@ -67,23 +67,30 @@ class Uncertainty:
     level: float
     draws: Array | None = None
     sampling: Array | None = None  # what the covariance would be if hauls did not vary
+    credit: float = 0.0  # the rise in df, as a share of it, for a variance that is all from sampling
 
     def df_of(self, quantities: Callable[[Array], Array]) -> float:
-        """df, raised by up to a half as the variance comes from counting fish and not from differences between hauls.
+        """df, raised as the variance comes from counting fish and not from differences between hauls.
 
-        That part is known, not estimated from a few hauls. Satterthwaite's formula credits it in full, but then holds
-        the true SR in only 92% of six-haul trials; with no credit, paired trials hold it in 97%.
+        That part is known, not estimated from a few hauls. docs/methods.md says how the credit for it was chosen.
         """
         if self.sampling is None:
             return self.df
         known = (replace(self, covariance=self.sampling).loadings(quantities) ** 2).sum(0)
         share = np.nan_to_num(ratio(known, (self.loadings(quantities) ** 2).sum(0)))
-        return float(self.df * (1 + np.clip(share, 0, 1).mean() / 2))
+        return float(self.df * (1 + self.credit * np.clip(share, 0, 1).mean()))
 
     def loadings(self, quantity: Callable[[Array], Array]) -> Array:
         """How a quantity changes with each of a set of independent errors of unit variance."""
         steps = 1e-4 * square_root(self.covariance).T
         return (quantity(self.theta + steps) - quantity(self.theta - steps)) / 2e-4
+
+    def simulated(self, generator: np.random.Generator, count: int) -> Array:
+        """Draws of the coefficients from their t distribution, in mirrored pairs."""
+        errors = generator.standard_normal((count // 2, len(self.theta))) @ square_root(self.covariance).T
+        if np.isfinite(self.df):
+            errors /= np.sqrt(generator.chisquare(self.df, (len(errors), 1)) / self.df)
+        return self.theta + np.concatenate([errors, -errors])
 
     def covariance_of(self, quantities: Callable[[Array], Array]) -> Array:
         if self.draws is not None:

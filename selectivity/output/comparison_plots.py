@@ -11,7 +11,7 @@ from selectivity.data.trial import Counts
 from selectivity.model.catch_change import effort
 from selectivity.model.share_reml import RemlShare
 from selectivity.output.comparison_text import gears
-from selectivity.output.drawing import BLUE, GREY, ORANGE, grid_shape, label, literal, panels, style
+from selectivity.output.drawing import BLUE, GREY, ORANGE, grid_shape, label, legend, literal, panels, style
 from selectivity.output.page import Figure, level_name
 
 if TYPE_CHECKING:
@@ -132,18 +132,20 @@ def _hauls(result: "Comparison", count: int, ax: "Axes") -> None:
         basis, grid = fitted.problem.basis, curve.length.to_numpy()
         covered = fitted.curves.at(basis, grid)[1] > 0
         own = np.where(covered, special.expit(basis(grid) @ fitted.curves.predicted.T), np.nan)
-    for position, panel in enumerate(panels(ax, count)):
+    places, lines = panels(ax, count), {}
+    for position, panel in enumerate(places):
         lengths, first, second, fish = _observed(trial.counts.take(np.array([position])))
         _points(panel, lengths, first / (first + second), 0.3 * _area(fish, most))
-        panel.plot(curve.length, curve.share, color=ORANGE, linestyle="--", linewidth=1)
+        (lines["All hauls"],) = panel.plot(curve.length, curve.share, color=ORANGE, linestyle="--", linewidth=1)
         if isinstance(fitted, RemlShare):
-            panel.plot(curve.length, own[:, position], color=BLUE, linewidth=1.3)
+            (lines["This haul"],) = panel.plot(curve.length, own[:, position], color=BLUE, linewidth=1.3)
         margin, lowest = 0.03 * (longest - shortest), position + columns >= count
         panel.set(xlim=(shortest - margin, longest + margin), ylim=(-0.05, 1.05), yticks=(0, 0.5, 1))
         panel.set_title(literal(trial.hauls[position]), fontsize=8, pad=2)
         panel.tick_params(labelsize=7, labelleft=position % columns == 0, labelbottom=lowest)
         middle = position == rows // 2 * columns
         label(panel, f"Length ({trial.length_unit})" * lowest, f"Share of {gears(trial)[0]}" * middle)
+    legend(places, lines)
 
 
 def _shown_hauls(result: "Comparison") -> Counts:

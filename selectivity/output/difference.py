@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from selectivity.output.drawing import BLUE, GREY, curve_with_bands, label
+from selectivity.output.drawing import BLUE, GREY, curve_with_bands, label, literal
 from selectivity.output.page import Block, estimate_table, estimates_in, p_phrase, p_value
 
 if TYPE_CHECKING:
@@ -29,3 +29,4 @@ def draw(difference: "Difference", ax: "Axes") -> None:
     curve_with_bands(ax, difference.retention, "difference", difference._level, BLUE)
     label(ax, f"Length ({difference._unit})", "Difference in share retained")
     ax.legend(frameon=False)
+    ax.set_title(literal(difference._what[0].upper() + difference._what[1:]), fontsize="medium")

@@ -1,6 +1,7 @@
 """What all figures share: colours, panels, and rendering. Matplotlib is imported only when one is drawn."""
 
 import io
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -50,6 +51,17 @@ def panels(ax: "Axes", count: int, shape: tuple[int, int] | None = None, **layou
     return [ax, *(ax.figure.add_subplot(grid[position]) for position in range(1, count))]
 
 
+def legend(places: list["Axes"], lines: Mapping[str, Any]) -> None:
+    """Below the panels if they have the figure to themselves, and otherwise in the first."""
+    figure, names = places[0].figure, [literal(name) for name in lines]
+    if len(figure.axes) == len(places) and figure.get_constrained_layout():
+        across = int(14 * figure.bbox.width / figure.dpi)  # letters
+        columns = min(len(names), max(1, across // (7 + max(map(len, names)))))
+        figure.legend(lines.values(), names, loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
+    else:
+        places[0].legend(lines.values(), names, frameon=False, fontsize="small")
+
+
 def draw(figure: Figure, ax: "Axes | None") -> "Axes":
     if ax is None:
         from matplotlib import pyplot
@@ -70,17 +82,17 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return content.getvalue()
 
 
-def curve_with_bands(ax: "Axes", table: Any, column: str, level: float, colour: str) -> None:
-    """A column against length, from a table that also has lower, upper, band_lower and band_upper."""
-    ax.plot(table["length"], table[column], color=colour, label="Fitted")
+def curve_with_bands(ax: "Axes", table: Any, column: str, level: float, colour: str, name: str = "Fitted") -> None:
+    """A column against length, from a table that also has lower, upper, simultaneous_lower and simultaneous_upper."""
+    ax.plot(table["length"], table[column], color=colour, label=name)
     shade: dict[str, Any] = {"color": colour, "linewidth": 0}
     ax.fill_between(
         table["length"], table["lower"], table["upper"], alpha=0.3, label=f"{level_name(level)} pointwise", **shade
     )
     ax.fill_between(
         table["length"],
-        table["band_lower"],
-        table["band_upper"],
+        table["simultaneous_lower"],
+        table["simultaneous_upper"],
         alpha=0.13,
         label=f"{level_name(level)} simultaneous",
         **shade,

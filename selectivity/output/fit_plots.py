@@ -26,6 +26,8 @@ def figures(fit: "Fit") -> dict[str, Figure]:
     caption = "The mean retention curve over the observed shares, sized by count, and the raised length distributions."
     if fit._covariates.proportional and fit._covariates.several_meshes:
         caption += " Each haul's lengths are scaled to the mesh shown."
+    if fit.method != "pooled":
+        caption += " The curve is a typical haul's. Hauls differ, so their summed shares rise less steeply than it."
     found = {"curve": Figure(caption, partial(_curve, fit), (7, 7.5 if fit._problem.family.paired else 6))}
     count = len(fit._covariates.trial.hauls)
     if count > 1 and not fit._trial.unpaired:
@@ -82,7 +84,14 @@ def _curve(fit: "Fit", ax: "Axes") -> None:
     axes = panels(ax, len(heights), (len(heights), 1), height_ratios=heights)
     lengths, first, second, measured = _binned(fit)
     fine, curve = np.linspace(lengths[0], lengths[-1], 200), fit._curve_at(None)
-    drawing.curve_with_bands(ax, fit.predict(fine), "retention", fit._uncertainty.level, BLUE)
+    drawing.curve_with_bands(
+        ax,
+        fit.predict(fine),
+        "retention",
+        fit._uncertainty.level,
+        BLUE,
+        "Fitted" if fit.method == "pooled" else "Typical haul",
+    )
     shares = axes[-2]
     shares.scatter(
         lengths,
@@ -91,7 +100,7 @@ def _curve(fit: "Fit", ax: "Axes") -> None:
         "none",
         edgecolors="k",
         linewidths=0.7,
-        label="Observed",
+        label="Observed" if len(fit.hauls) == 1 else "All hauls summed",
     )
     if paired:
         shares.plot(fine, _share(fit, fine / curve.stretch, curve.parameters(fit._uncertainty.theta)), color=BLUE)
@@ -115,7 +124,8 @@ def _hauls(fit: "Fit", ax: "Axes") -> None:
     count = min(len(trial.hauls), MOST_PANELS)
     rows, columns = drawing.grid_shape(count)
     means, (first, second) = apply(fit._problem.design, fit._uncertainty.theta), trial.counts.caught
-    for h, panel in enumerate(panels(ax, count)):
+    places, lines = panels(ax, count), {}
+    for h, panel in enumerate(places):
         has_fish, stretched = trial.counts.total[h] > 0, fine * fit._covariates.stretch[h]
         share = first[h, has_fish] / (first + second)[h, has_fish]
         panel.scatter(
@@ -126,9 +136,9 @@ def _hauls(fit: "Fit", ax: "Axes") -> None:
             alpha=0.45,
             linewidths=0,
         )
-        panel.plot(fine, _share(fit, stretched, means[h]), "--", color=ORANGE, linewidth=1)
+        (lines["Model mean"],) = panel.plot(fine, _share(fit, stretched, means[h]), "--", color=ORANGE, linewidth=1)
         if hauls.ok[h]:
-            panel.plot(
+            (lines["This haul alone"],) = panel.plot(
                 fine,
                 _share(fit, stretched, hauls.parameters[h], fit._problem.family.on("linear")),
                 color=BLUE,
@@ -143,6 +153,7 @@ def _hauls(fit: "Fit", ax: "Axes") -> None:
         panel.tick_params(labelsize=7, labelbottom=bottom, labelleft=left)
         label(panel, _length(fit) * bottom, f"Share in {trial.sides[0]}" * (left and h // columns == rows // 2))
         panel.xaxis.label.set_fontsize(8)
+    drawing.legend(places, lines)
 
 
 def _haul_ticks(axis: Any, names: list[str]) -> None:
@@ -169,12 +180,13 @@ def _parameters(fit: "Fit", ax: "Axes") -> None:
             x, mean / fit._covariates.stretch, "_", color=ORANGE, markersize=9, markeredgewidth=1.5, label="Model mean"
         )
         lacking = x[table.status != "ok"]
-        panel.plot(lacking, 0 * lacking + 0.03, "x", color="k", transform=panel.get_xaxis_transform())
+        if lacking.size:
+            panel.plot(lacking, 0 * lacking + 0.03, "kx", transform=panel.get_xaxis_transform(), label="No curve alone")
         _haul_ticks(panel.xaxis, list(table.index))
         panel.tick_params("x", rotation=90 * (len(table) > 25 or table.index.str.len().max() > 3))
         panel.set_xlim(-1, len(table))
         label(panel, "Haul" * (name == "sr"), f"{name.upper()} ({fit.length_unit})")
-    ax.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
+    ax.legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
 
 
 def _residuals(fit: "Fit", ax: "Axes") -> None:
@@ -193,8 +205,17 @@ def _residuals(fit: "Fit", ax: "Axes") -> None:
         ax.plot(mean.index, mean, color=ORANGE, label="Mean")
         ax.legend(frameon=False)
         size, above = np.minimum(table.residual.abs(), 5) * min(18, 500 / len(names)), table.residual > 0
-        axes[1].scatter(table.length[above], position[above], size[above], BLUE, linewidths=0)
-        axes[1].scatter(table.length[~above], position[~above], size[~above], "none", edgecolors=ORANGE, linewidths=0.7)
+        axes[1].scatter(table.length[above], position[above], size[above], BLUE, linewidths=0, label="Above the fit")
+        axes[1].scatter(
+            table.length[~above],
+            position[~above],
+            size[~above],
+            "none",
+            edgecolors=ORANGE,
+            linewidths=0.7,
+            label="Below",
+        )
+        axes[1].legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
         axes[1].sharex(ax)
         axes[1].set_ylim(len(names), -1)
         _haul_ticks(axes[1].yaxis, list(names))

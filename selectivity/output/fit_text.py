@@ -170,7 +170,7 @@ def _intervals(fit: "Fit") -> str:
         )
     if fit.method == "pooled":
         return f"{start} come from the observed information, and ignore variation between hauls."
-    raised = ", raised by up to a half with the share of the variance that arises within hauls"
+    raised = ", raised with the share of each estimate's variance that arises within hauls"
     return (
         f"{start} use the delta method, a restricted-likelihood estimate of the between-haul covariance, and a t "
         f"distribution on {fit._uncertainty.df:.0f} degrees of freedom{raised * (fit.method == 'mixed')}."

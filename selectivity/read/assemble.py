@@ -15,6 +15,7 @@ from selectivity.read.entries import Entries, one_spelling
 
 # Rows that differ in one of these are never one haul, even where their lengths do not meet.
 _ALWAYS_APART = ("gear", "species", "mesh")
+_KINDS = {"species", "gear", "codend", "treatment"}  # words in the headers of columns that sort hauls into kinds
 
 
 def label(value: object) -> str:
@@ -63,13 +64,17 @@ def assemble(
 
 
 def _warn_of_mixtures(entries: Entries, wanted: Collection[str], record: Record) -> None:
-    if "species" in entries.others and "species" not in wanted:
-        found = pd.unique(entries.others["species"][entries.count > 0])
-        species = [name for name in pd.unique(one_spelling(found)) if name]
-        if len(species) > 1:
+    for name in entries.others:
+        if name in wanted or not _KINDS & set(name.split("_")):
+            continue
+        found = pd.unique(entries.others[name][entries.count > 0])
+        kinds = [kind for kind in pd.unique(one_spelling(found)) if kind]
+        if name == "species" and len(kinds) > 1:
             record.warn(
-                f"The hauls hold several species ({listing(species)}), and are fitted together. Use --where or --by."
+                f"The hauls hold several species ({listing(kinds)}), and are fitted together. Use --where or --by."
             )
+        elif 1 < len(kinds) <= 6:
+            record.note(f"Hauls that differ in {name} ({listing(kinds)}) are fitted together; see --by {name}.")
 
 
 def _warn_of_copies(counts: Counts, names: Array, record: Record) -> None:

@@ -38,7 +38,7 @@ class Covariates:
     proportional: bool  # L50 and SR are proportional to mesh
 
     @classmethod
-    def of(cls, trial: Trial, formulas: dict[int, Formula], varying: int, record: Record) -> "Covariates":
+    def of(cls, trial: Trial, formulas: dict[int, Formula], varying: int) -> "Covariates":
         if max(formulas, default=0) >= varying:
             raise InputError("formula: the split has a formula, but it is not estimated in this fit.")
         constant = Formula.parse("1")
@@ -47,10 +47,7 @@ class Covariates:
         meshes = None
         if np.isfinite(trial.covariates.get("mesh", np.nan)).any():
             meshes = covariate(trial, "mesh")
-        found = cls(trial, terms, meshes, meshes is not None and not formulas.keys() & {0, 1})
-        if found.several_meshes and not found.follows_mesh:
-            record.note("The hauls have several meshes, but the formula has no mesh: SEL is L50 over their mean.")
-        return found
+        return cls(trial, terms, meshes, meshes is not None and not formulas.keys() & {0, 1})
 
     @property
     def several_meshes(self) -> bool:
@@ -110,13 +107,33 @@ class Covariates:
         chosen = choose_settings(self.trial, formulas, given, record, option)
         if self.meshes is None and mesh is not None:
             raise InputError(f"{option}: the hauls' own mesh is not known. Give it with --mesh, or in a mesh column.")
-        if mesh is not None and not self.follows_mesh and not np.isclose(mesh, self.mean_mesh):
-            record.warn(
-                f"The formula has no mesh, so mesh={mesh:g} changes nothing: the estimates are for the hauls' mean."
-            )
         if self.meshes is None or "mesh" in chosen:
             return chosen
-        return {"mesh": mesh if mesh and self.proportional else self.mean_mesh} | chosen
+        if self.proportional:
+            return {"mesh": mesh or self.mean_mesh} | chosen
+        fished = self.meshes_at(chosen)
+        own = float(fished.mean() if np.ptp(fished) else fished[0])
+        if np.ptp(fished):
+            record.note("The hauls have several meshes, but the formula has no mesh: SEL is L50 over their mean.")
+        if mesh is not None and not np.isclose(mesh, own):
+            record.warn(
+                f"The formula has no mesh, so mesh={mesh:g} changes nothing: the estimates are for {own:.5g} mm."
+            )
+        return {"mesh": own} | chosen
+
+    def meshes_at(self, settings: Settings) -> Array:
+        """The meshes that the curve at these settings rests on: without mesh in the formula, its own gear's."""
+        meshes = np.zeros(0) if self.meshes is None else self.meshes
+        for terms in () if self.follows_mesh or self.meshes is None else self.terms[:2]:
+            alike = np.ones(len(meshes), bool)
+            for name in terms.formula.variables:
+                values = self.trial.covariates[name]
+                if values.dtype == object or name in terms.formula.factors or len(np.unique(values)) == 2:
+                    narrower = alike & (values == settings[name])
+                    alike = narrower if narrower.any() else alike
+            if not alike.all():
+                return meshes[alike]
+        return meshes
 
     def curve(self, family: Family, settings: Settings) -> MeanCurve:
         mesh = settings.get("mesh", np.nan)

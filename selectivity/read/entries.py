@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from selectivity.core.arrays import Array
-from selectivity.core.checks import Pairs, listing, pairs
+from selectivity.core.checks import Pairs, listing
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.columns import Stored
+from selectivity.read.conditions import conditions
 from selectivity.read.haul_columns import check_counts, count_columns, is_detail
 from selectivity.read.haul_roles import KINDS, SIDES, is_subsampling
 from selectivity.read.haul_rows import drop_remarks, fill_down, is_missing, refuse_blocks, warn_of_headings
@@ -125,8 +126,7 @@ def _covariate_columns(table: Table, wanted: Collection[str], used: set[str]) ->
 
 
 def _chosen_rows(table: Table, where: Pairs, record: Record) -> Table:
-    conditions = pairs("where", where)
-    for name, _ in conditions:
+    for name, *_ in conditions(where):
         own = table.find(name, "where")
         blank = ~table.columns[own].filled() & ~table.blank("length")
         if blank.any():
@@ -134,7 +134,7 @@ def _chosen_rows(table: Table, where: Pairs, record: Record) -> Table:
                 f"{table.name}, column {table.headers[own]}: it is blank in row {listing(table.rows[blank], 3)}, and "
                 "--where leaves such rows out."
             )
-    return table.where(where) if conditions else table
+    return table.where(where) if where else table
 
 
 def _counted(table: Table, counts: list[str], record: Record) -> Array:

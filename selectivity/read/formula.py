@@ -29,6 +29,8 @@ Settings = dict[str, Any]
 
 def column_name(name: str) -> str:
     """The name under which a trial holds this covariate."""
+    if not isinstance(name, str):
+        raise InputError(f"{name!r} is not the name of one column.")
     return "mesh" if key(name) in map(key, MESH) else identifier(name)
 
 
@@ -48,6 +50,7 @@ class Formula:
         # Each * doubles the number of terms.
         if len(text) > 500 or len(re.findall(r"\*+", text)) > 8 or text.count("**") > 4:
             raise InputError(f"formula: {text[:60]!r} is over the limit of 500 characters, 8 products or 4 powers.")
+        text = re.sub(r"(?<=\w) (?=[^\W\d_])", "_", text)  # a header of several words
         words, variables = [], []
         for token in _TOKEN.finditer(text):
             word = token[0]

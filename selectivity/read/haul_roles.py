@@ -13,8 +13,8 @@ DESIGNS = {
     ("upper", "lower"): "comparison",
 }
 SIDES = {
-    "codend": ("cod end",),
-    "cover": ("cover net", "cover bag"),
+    "codend": ("cod end", "retained"),
+    "cover": ("cover net", "cover bag", "escaped", "escapees"),
     "test": ("test codend", "test gear", "test net", "experimental"),
     "control": ("control codend", "control gear", "control net", "ctrl"),
     "a": ("gear a", "net a", "test1"),

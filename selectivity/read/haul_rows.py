@@ -116,7 +116,7 @@ def drop_remarks(table: Table, counts: list[str], record: Record) -> Table:
         skipped |= _subtotals(table, counts, table.blank("length") & ~empty)
     if not skipped.any() or skipped.all():
         return table
-    record.note(f"{table.name}: skipped as totals or remarks: row {listing(table.rows[skipped])}.")
+    record.note_in(table.name, "skipped as totals or remarks", f"row {listing(table.rows[skipped])}")
     cells = ([column.cell(index) for column in table.columns.values()] for index in np.flatnonzero(skipped).tolist())
     remarks = (Remark(int(row), list(filter(None, own))) for row, own in zip(table.rows[skipped], cells))
     return replace(table.take(~skipped), remarks=(*table.remarks, *remarks))

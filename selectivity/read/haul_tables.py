@@ -16,6 +16,7 @@ from selectivity.read.selnet import unfold_last_rows, unfold_titles
 from selectivity.read.table import Table
 from selectivity.read.tables import Sources, as_table, data_sheets, read_sheets
 
+TAKEN_AS_CM = "Lengths are in cm. For mm, give the length unit, or put (mm) in their header."
 _IN_MM = re.compile(r"lengths?\W+((are|measured|in|to|the|nearest)\W+)*mm\b", re.IGNORECASE)
 
 
@@ -69,7 +70,7 @@ def length_unit_of(tables: list[Table], asked: str | None, record: Record) -> st
         if not stated and any(_IN_MM.search(remark.text) for table in tables for remark in table.remarks):
             record.warn("A title or note says that lengths are in mm, but they are read as cm. Give --length-unit mm.")
         elif not stated:
-            record.note("Lengths are in cm. For mm, give the length unit, or put (mm) in their header.")
+            record.note(TAKEN_AS_CM)
         return unit
     unit = choice("length_unit", asked, MM_PER_UNIT)
     if stated and unit not in stated:

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from selectivity.core.checks import Pairs, choice, listing, pairs
+from selectivity.core.checks import Pairs, choice, listing
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.data.trial import Trial
 from selectivity.read.assemble import assemble, label
+from selectivity.read.conditions import conditions
 from selectivity.read.entries import Entries, one_spelling, table_entries
 from selectivity.read.formula import column_name
 from selectivity.read.haul_roles import DESIGNS, SIDES, haul_vocabulary
 from selectivity.read.haul_tables import haul_tables, length_unit_of
-from selectivity.read.table import Table
+from selectivity.read.table import Table, require_values
 from selectivity.read.tables import Sources, natural_order
 
 DESIGN_NAMES = ("covered", "paired", "twin", "trouser", "parallel", "alternate", "unpaired")
@@ -42,17 +43,12 @@ def read_trials(
     design = design and choice("design", design, DESIGN_NAMES + ("comparison",) * comparison)
     by = by and column_name(by)
     names = [*wanted, *([by] if by else [])]
-    tables = haul_tables(
-        sources, vocabulary, [*names, *(column_name(name) for name, _ in pairs("where", where))], record
-    )
+    tables = haul_tables(sources, vocabulary, [*names, *(column_name(each.name) for each in conditions(where))], record)
     unit = length_unit_of(tables, length_unit, record)
+    require_values(tables, where)
     entries = Entries.join([table_entries(table, vocabulary, where, names, unit, record) for table in tables])
     if where and not len(entries.row):
-        conditions = listing(f"{name}={value}" for name, value in pairs("where", where))
-        present = (
-            text for name, _ in pairs("where", where) for table in tables for text in table.text(table.find(name, ""))
-        )
-        raise InputError(f"where: no row has {conditions}. The values found are: {listing(dict.fromkeys(present))}.")
+        raise InputError(f"where: no row has {listing(conditions(where))}.")
     entries = replace(entries, haul=one_spelling(entries.haul), side=one_spelling(entries.side))
     entries = _centred(_keep_files_apart(entries, tables, record), measured, unit, record)
     if not (entries.count > 0).any():

@@ -41,7 +41,7 @@ def data_rows(sheet: Sheet, record: Record) -> tuple[Array, tuple[Remark, ...]]:
         skipped[index], kept[index] = True, False
     if skipped.any():
         rows = np.flatnonzero(skipped) + sheet.first_row
-        record.note(f"{sheet.name}: skipped as totals or remarks: row {listing(rows)}.")
+        record.note_in(sheet.name, "skipped as totals or remarks", f"row {listing(rows)}")
     _check_widths(sheet, filled, kept)
     others = np.flatnonzero(skipped | echoes)[:_MOST_REMARKS].tolist()
     return kept, tuple(Remark(index + sheet.first_row, list(filter(None, sheet.cells(index)))) for index in others)

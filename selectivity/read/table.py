@@ -1,7 +1,7 @@
 """A table with named columns, whose cells can say where they came from."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from selectivity.core.arrays import Array
-from selectivity.core.checks import MM_PER_UNIT, Pairs, listing, pairs, suggestion
+from selectivity.core.checks import MM_PER_UNIT, Pairs, listing, suggestion
 from selectivity.core.errors import InputError
 from selectivity.read import numbers
 from selectivity.read.columns import Column, Stored
+from selectivity.read.conditions import ORDERS, Condition, conditions
 from selectivity.read.headers import identifier, key, split_unit
 from selectivity.read.sheets import Remark
 
@@ -167,20 +168,28 @@ class Table:
         """What turns this column into cm or mm: 1 unless its header names another unit of length."""
         return _MM.get(self.unit(name), _MM[unit]) / _MM[unit]
 
-    def where(self, conditions: Pairs) -> "Table":
-        """The rows that meet every NAME=VALUE. A name given twice, or with a list, takes either value."""
-        wanted: dict[str, list[Any]] = {}
-        for name, value in pairs("where", conditions):
-            wanted.setdefault(self.find(name, "where"), []).extend(
-                value if isinstance(value, list | tuple) else [value]
-            )
+    def where(self, where: Pairs | list[Condition]) -> "Table":
+        """The rows that meet every condition. A name given twice with =, or with a list, takes either value."""
         kept = np.ones(len(self), bool)
-        for name, values in wanted.items():
-            kept &= self._is_among(name, set(map(same_value, values)))
-        return self.take(kept)
+        chosen: dict[str, Array] = {}
+        for condition in conditions(where):
+            name = self.find(condition.name, "where")
+            if condition.sign in ORDERS:
+                kept &= ORDERS[condition.sign](self.numbers(name, blank=np.nan), condition.limit)
+            elif condition.sign == "!=":
+                kept &= ~self.holds(name, condition.values) & ~self.blank(name)
+            else:
+                chosen[name] = chosen.get(name, False) | self.holds(name, condition.values)
+        return self.take(np.all([kept, *chosen.values()], axis=0))
 
-    def _is_among(self, name: str, targets: set[str]) -> Array:
-        return self.columns[name].test(lambda text: same_value(text) in targets)
+    def holds(self, name: str, values: Iterable[object]) -> Array:
+        """Which rows have one of these values. "1,2,4" is three values, unless a cell is written just so."""
+        column = self.columns[name]
+        targets: set[str] = set()
+        for value in values:
+            whole = "," not in str(value) or str(value) in column.texts
+            targets |= set(map(same_value, [value] if whole else str(value).split(",")))
+        return column.test(lambda text: same_value(text) in targets)
 
     def _from_percentages(self, name: str, values: Array) -> Array:
         """A workbook shows 50% and stores 0.5, so under a header with % a column of such values could be either."""
@@ -226,6 +235,29 @@ class Table:
             return "." if "." in text and self.separator != ";" else None
 
         return mark
+
+
+def require_values(tables: list[Table], where: Pairs | list[Condition]) -> None:
+    """A value that no row has is a slip: with != it would leave in what was to be left out."""
+    for name, sign, values in conditions(where):
+        columns = [(table, table.find(name, "where")) for table in tables]
+        for value in values if sign not in ORDERS else ():
+            written = any(str(value) in table.columns[own].texts for table, own in columns)
+            for part in [value] if written else str(value).split(","):
+                if not any(table.holds(own, [part]).any() for table, own in columns):
+                    present = listing(dict.fromkeys(text for table, own in columns for text in table.text(own)))
+                    names = listing((table.name for table in tables), 3)
+                    raise InputError(f"where: no row has {name}={part} in {names}. The values found are: {present}.")
+
+
+def chosen_rows(table: Table, where: Pairs | list[Condition], checked: bool = False) -> Table:
+    """The rows that meet the conditions, of which there must be some. `checked` if their values are known to exist."""
+    if not checked:
+        require_values([table], where)
+    chosen = table.where(where)
+    if not len(chosen):
+        raise InputError(f"where: no row of {table.name} has {listing(conditions(where))}.")
+    return chosen
 
 
 def _decimal_marks(columns: list[Column]) -> set[str]:

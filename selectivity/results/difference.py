@@ -59,7 +59,9 @@ class Difference(Result):
         found, *band = bands(
             lambda at, theta: ours.retention(at, theta) - theirs.retention(at, theta), uncertainty, lengths, span, size
         )
-        limits = dict(zip(("lower", "upper", "band_lower", "band_upper"), np.clip([*found[2:], *band], -1, 1)))
+        limits = dict(
+            zip(("lower", "upper", "simultaneous_lower", "simultaneous_upper"), np.clip([*found[2:], *band], -1, 1))
+        )
         retention = pd.DataFrame({"length": lengths, "difference": found.value, "se": found.se} | limits)
         what = " less ".join(map(describe, settings)) if settings else "the first gear less the second"
         return cls(

@@ -63,7 +63,7 @@ class Export(Result):
 
     def _json(self) -> dict[str, Any]:
         parameters = {tool: frame.to_dict("index") for tool, frame in self.parameters.items()}
-        about = {"mesh": self.mesh, "length_unit": self.length_unit, "curve": self._curve}
+        about = {"mesh": self.mesh, "length_unit": self.length_unit, "curve": self._curve, "level": self._level}
         return about | {"parameters": parameters, "departure": self.departure, "retention": self.retention}
 
     def _tables(self) -> dict[str, Callable[[], pd.DataFrame]]:

@@ -12,7 +12,7 @@ from scipy import special
 from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.checks import Pairs, Values
-from selectivity.core.errors import FitError, InputError
+from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.data.trial import Trial
 from selectivity.model.estimate import Fitted, Problem
@@ -26,10 +26,9 @@ from selectivity.read.population import read_population
 from selectivity.read.tables import Source
 from selectivity.results import fit_checks, fit_tables
 from selectivity.results.difference import Difference
+from selectivity.results.fit_selection import selection_of
 from selectivity.results.result import Result
-from selectivity.results.selection import Selection, check_use
-
-MOST_DRAWS_KEPT = 10_000
+from selectivity.results.selection import Selection
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,12 +113,14 @@ class Fit(Result):
         return self._influence
 
     def predict(self, lengths: Values | None = None, at: Pairs = None) -> pd.DataFrame:
-        """Retention at these lengths, with its pointwise interval and simultaneous band (band_lower, band_upper)."""
+        """Retention at these lengths, with its pointwise interval and its simultaneous band."""
         points = self._classes if lengths is None else checks.values("lengths", lengths, least=0)
         curve, size = self._curve_at(at), 2 + self._problem.family.curve.has_shape
         logit, *band = bands(curve.logit_retention, self._uncertainty, points, self._span(30), size)
         value = special.expit(logit.value)
-        limits = dict(zip(("lower", "upper", "band_lower", "band_upper"), special.expit([*logit[2:], *band])))
+        limits = dict(
+            zip(("lower", "upper", "simultaneous_lower", "simultaneous_upper"), special.expit([*logit[2:], *band]))
+        )
         return pd.DataFrame({"length": points, "retention": value, "se": logit.se * value * (1 - value)} | limits)
 
     def selection(self, mesh: float | None = None, at: Pairs = None) -> Selection:
@@ -127,51 +128,22 @@ class Fit(Result):
 
         If the hauls have no mesh of their own, this is taken to be the one that they were fished with.
         """
-        meshes, given = self._covariates.meshes, dict(checks.pairs("at", at))
+        given = dict(checks.pairs("at", at))
         if mesh is not None:
             mesh = checks.number("mesh", mesh, above=0)
             given |= {"mesh": mesh} if self._covariates.follows_mesh else {}
-        settings, uncertainty = self._settings(given), self._uncertainty
-        if meshes is None:
-            if mesh is None:
-                raise InputError("SEL needs the trial's mesh. Give it with --mesh (in mm), or in a mesh column.")
-            meshes, settings = np.array([mesh]), settings | {"mesh": mesh}
-        quantities = self._covariates.curve(self._problem.family, settings).quantities()
-
-        def parts(theta: Array) -> Array:
-            return np.stack([quantities[name](theta) for name in ("sel", "fac", "delta") if name in quantities], -1)
-
-        sel, fac, *delta = parts(uncertainty.theta[None])[0]
-        if not (sel > 0 and fac > 1):
-            raise FitError("The fitted L50 or SR is not above 0 at these covariates, so there is no SEL or FAC.")
-        draws = None if uncertainty.draws is None else parts(uncertainty.draws[:MOST_DRAWS_KEPT])
-        selection = Selection(
-            sel,
-            fac,
-            self.curve,
-            delta[0] if delta else None,
-            settings["mesh"] if mesh is None else mesh,
-            (meshes.min(), meshes.max()),
-            uncertainty.covariance_of(parts),
-            uncertainty.df if np.isfinite(uncertainty.df) else None,
-            None if draws is None else draws[(draws[:, 0] > 0) & (draws[:, 1] > 1)],
-            self._record.origin()
-            | {"design": self.design, "method": self.method, "at": settings, "warnings": self.warnings},
-            tuple(self._record.inputs),
-        )
-        if self._covariates.meshes is None:
-            record = Record()
-            check_use(selection, meshes, record)
-            record.announce()
-        return selection
+        return selection_of(self, self._settings(given), mesh)
 
     def difference(self, versus: "Fit | Pairs", at: Pairs = None) -> Difference:
         """This gear less another: other covariate values in this fit, or a fit to other hauls."""
         settings = self._settings(at)
-        ours = self._curve_at(settings)
+        ours = self._covariates.curve(self._problem.family, settings)
         if not isinstance(versus, Fit):
-            other = self._settings(settings | {column_name(k): v for k, v in checks.pairs("versus", versus)}, "versus")
-            theirs = self._curve_at(other)
+            changes = {
+                column_name(name): value for name, value in checks.pairs("at", at) + checks.pairs("versus", versus)
+            }
+            other = self._settings(changes, "versus")
+            theirs = self._covariates.curve(self._problem.family, other)
             if np.array_equal(ours.row, theirs.row) and ours.stretch == theirs.stretch:
                 raise InputError("versus: these are the covariates of the estimates themselves. Change one, or --at.")
             apart = [
@@ -221,7 +193,8 @@ class Fit(Result):
         if not given:
             return self.at
         record = Record()
-        settings = self._covariates.settings(self.at | given, record, option)
+        own = {name: value for name, value in self.at.items() if name != "mesh" or self._covariates.follows_mesh}
+        settings = self._covariates.settings(own | given, record, option)
         replace(record, warnings=[text for text in record.warnings if text not in self._record.warnings]).announce()
         self._record.absorb(record)
         return settings

@@ -73,13 +73,20 @@ class Groups(Result, Mapping[str, R], Generic[R]):
             column = self.by if self.by not in next(iter(parts.values())) else "group"
             return pd.concat(parts, names=[column]).reset_index(level=0).reset_index(drop=True)
 
-        return {table: partial(stacked, table) for table in self._first._tables()}
+        def differences() -> pd.DataFrame:
+            parts = {name: each.table() for name, each in self.differences.items()}
+            return pd.concat(parts, names=["group"]).reset_index(level=0).reset_index(drop=True)
+
+        tables: dict[str, Callable[[], pd.DataFrame]] = {name: partial(stacked, name) for name in self._first._tables()}
+        return tables | ({"differences": differences} if self.differences else {})
 
     def _figures(self) -> dict[str, Figure]:
         figures = {"groups": self._overview} if self._overview else {}
         for name, result in self.items():
             for kind, figure in result._figures().items():
                 figures[f"{kind}:{name}".lower()] = replace(figure, caption=f"{self.by} {name}. {figure.caption}")
+        for name, difference in self.differences.items():
+            figures[f"difference:{name}".lower()] = difference._figures()["difference"]
         return figures
 
 

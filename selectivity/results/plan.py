@@ -66,7 +66,8 @@ class Plan(Result):
         )
 
     def _json(self) -> dict[str, Any]:
-        return {"goal": self._goal, "target": self._target, "options": self.options, "assumed": self.assumed}
+        about = {"goal": self._goal, "target": self._target, "level": self._level, "length_unit": self._unit}
+        return about | {"options": self.options, "assumed": self.assumed}
 
     def _tables(self) -> dict[str, Callable[[], pd.DataFrame]]:
         return {"options": self.options.copy, "curves": self._curves.copy}

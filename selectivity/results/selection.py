@@ -25,7 +25,7 @@ _STORED = ("curve", "sel", "fac", "delta", "mesh", "mesh_range", "covariance", "
 class Selection:
     """A retention curve that stretches with the mesh: L50 = sel · mesh and L75 = fac · L50.
 
-    `covariance`, and `draws` after a bootstrap, are of (sel, fac) or, for a Richards curve, (sel, fac, delta).
+    `covariance` and any `draws` are of (sel, fac) or, for a Richards curve, (sel, fac, delta).
     `df` is the covariance's degrees of freedom, `mesh` the mesh in mm at which the curve was given, and
     `mesh_range` the meshes of the trial.
 
@@ -143,8 +143,9 @@ def sample(selection: Selection, count: int, seed: int) -> Array:
     """
     middle = central(selection)
     if selection.draws is not None:
-        # Picked by position, so that two gears from one bootstrap stay paired.
-        order = np.random.default_rng(seed).permutation(len(selection.draws))
+        # Gears from one fit stay paired. Other fits take another order, as their bootstraps may share a seed.
+        fit = zlib.crc32(str(selection.origin.get("fit")).encode())
+        order = np.random.default_rng([seed, fit]).permutation(len(selection.draws))
         draws = selection.draws[np.resize(order, count)]
         return np.column_stack([draws[:, :2], np.log(draws[:, 2]) if draws.shape[1] == 3 else np.zeros(count)])
     if selection.covariance is None:
@@ -162,13 +163,19 @@ def sample(selection: Selection, count: int, seed: int) -> Array:
 
 
 def check_use(selection: Selection, meshes: ArrayLike, record: Record, who: str = "") -> None:
-    """Warn of a SEL that suggests mixed units, and of meshes more than 20% outside those of the trial."""
+    """Warn of a SEL that suggests mixed units, and of meshes that the trial does not support."""
     start = f"{who}: " if who else ""
     if not 0.2 <= selection.sel <= 8:
         record.warn(
             f"{start}SEL is {selection.sel:.3g}, outside 0.2–8. The units of length and mesh are probably mixed."
         )
-    if selection.mesh_range:
+    if selection.origin.get("mesh_in_formula") and selection.mesh and not np.allclose(meshes, selection.mesh, 0.01):
+        record.warn(
+            f"{start + 'the' if who else 'The'} selection holds at {selection.mesh:.4g} mm, and is moved to other "
+            "meshes in proportion, not by the slope that its formula fitted. To follow that slope, save a selection "
+            "at each mesh with --at."
+        )
+    elif selection.mesh_range:
         (low, high), given = selection.mesh_range, np.atleast_1d(np.asarray(meshes, float))
         sides = {"down": given[given < 0.8 * low], "up": given[given > 1.2 * high]}
         used = " and ".join(

@@ -1,5 +1,7 @@
 """Exporting a selection to assessment tools."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -15,7 +17,7 @@ from selectivity.model.uncertainty import from_draws
 from selectivity.output.page import estimate_frame, percent
 from selectivity.results.export import Export
 from selectivity.results.fit import Fit
-from selectivity.results.selection import central, check_use, is_uncertain, sample
+from selectivity.results.selection import Selection, central, check_use, is_uncertain, sample
 from selectivity.tasks.selections import Selections, SelectionSource
 
 _DRAWS = 4000
@@ -39,7 +41,7 @@ def export(
     """Give a selection as another tool takes it, or as retention at length or age.
 
     Args:
-        selection: a Selection, a Fit, a selection file, or a haul file to fit with the defaults.
+        selection: a Selection, a Fit, a selection file, hauls to fit with the defaults, or "sel=2.9,fac=1.07".
         to: "ss3", "mizer", "lbspr", "tropfishr", "length" or "age". By default every tool, unless lengths or
             ages are given.
         mesh: in mm; by default the selection's own.
@@ -47,7 +49,6 @@ def export(
         linf, k, t0, length_cv: von Bertalanffy growth and the CV of length at age, for retention at age.
         length_unit: of the lengths given and returned.
 
-    >>> from selectivity import Selection
     >>> export(Selection(sel=3.0, fac=1.1), to="mizer", mesh=100).parameters["mizer"].value.round(6).tolist()
     [27.0, 30.0]
     """
@@ -55,7 +56,7 @@ def export(
     to = to or ("age" if ages is not None else "length" if lengths is not None else "all")
     to = checks.choice("to", "ss3" if to.lower() in ("ss", "stock-synthesis") else to, [*TOOLS, "all", "length", "age"])
     unit, level = checks.choice("length_unit", length_unit, checks.MM_PER_UNIT), checks.confidence(level)
-    gear = selection.selection(mesh) if isinstance(selection, Fit) else Selections(record).find(selection)
+    gear = _gear(selection, mesh, Selections(record, unit))
     if mesh is None and gear.mesh is None:
         raise InputError("The selection has no mesh of its own. Give one with --mesh, in mm.")
     if ages is not None and to != "age":
@@ -102,6 +103,17 @@ def export(
     table = pd.DataFrame(index | dict(zip(("retention", "se", "lower", "upper"), np.array(found).T)))
     record.announce()
     return Export(mesh, unit, parameters, departure, table, gear.curve, pd.DataFrame(logistics), level, record)
+
+
+def _gear(source: SelectionSource, mesh: float | None, selections: Selections) -> Selection:
+    if isinstance(source, Fit):
+        return source.selection(mesh)
+    if not isinstance(source, str | Path) or "=" not in str(source) or Path(source).exists():
+        return selections.find(source)
+    typed = dict(checks.pairs("selection", str(source).lower().split(",")))
+    checks.known_keys("selection", typed, ("sel", "fac"))
+    sel, fac = (checks.typed_number(f"selection: {name}", typed.get(name)) for name in ("sel", "fac"))
+    return Selection(sel, fac)
 
 
 def _growth(ages: Values | None, linf: float | None, k: float | None, t0: float) -> tuple[Array, Array]:

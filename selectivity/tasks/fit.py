@@ -176,7 +176,7 @@ def _fit_trial(whole: Trial, request: _Request, record: Record) -> Fit:
             "Unpaired hauls are summed for each gear, so they take only --method pooled, and no covariates."
         )
     family = Family(CURVES["logistic"], paired, request.scale, request.split)
-    covariates = Covariates.of(trial, request.formulas, family.varying, record)
+    covariates = Covariates.of(trial, request.formulas, family.varying)
     method, at = _method(trial, covariates, request, record), covariates.settings(request.at, record)
     verdicts.require_overlap(trial, paired)
 
@@ -188,7 +188,10 @@ def _fit_trial(whole: Trial, request: _Request, record: Record) -> Fit:
         solution = fitted.solution
         used = np.isfinite(solution.curves[:, 0]).sum()
         df = np.inf if method == "pooled" else float(used - covariates.most_coefficients)
-        uncertainty = Uncertainty(solution.theta, solution.covariance, df, request.level, sampling=solution.sampling)
+        credit = 2.0 if own.free_split else 0.5
+        uncertainty = Uncertainty(
+            solution.theta, solution.covariance, df, request.level, None, solution.sampling, credit
+        )
         return Fit(whole, covariates, problem, fitted, uncertainty, record, at)
 
     found = _best_curve(with_curve) if request.curve == "best" else with_curve(request.curve)

@@ -1,6 +1,6 @@
 """Planning a trial."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from selectivity.core import checks
 from selectivity.core.arrays import Array, square_root
-from selectivity.core.checks import Values
+from selectivity.core.checks import Pairs, Values
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.parallel import run_chunks
 from selectivity.core.record import Record, quietly
@@ -25,7 +25,7 @@ from selectivity.tasks.fit import fit
 from selectivity.tasks.simulate import typed_truth, with_lengths
 
 _HAULS = np.arange(3, 301)
-_TYPED = ("design", "curve", "l50", "sr", "delta", "split", "l50_sd", "sr_sd", "split_sd")
+_TYPED = ("design", "curve", "l50", "sr", "delta", "split", "l50_sd", "sr_sd", "correlation", "split_sd")
 _DEFAULTS: dict[str, Any] = {"design": "covered", "curve": "logistic", "split": 0.5, "split_sd": 0.2, "correlation": 0}
 
 
@@ -45,12 +45,16 @@ def plan(
     split: float | None = None,
     l50_sd: float | None = None,
     sr_sd: float | None = None,
+    correlation: float | None = None,
     split_sd: float | None = None,
     catch_cv: float = 0.3,
     population: "Source | None" = None,
     length_mean: float | None = None,
     length_sd: float | None = None,
     length_unit: str | None = None,
+    measured: str | None = None,
+    column: Pairs = None,
+    where: Pairs = None,
     trials: int = 200,
     level: float = 0.95,
     seed: int | None = 1,
@@ -65,6 +69,7 @@ def plan(
         fish: the numbers of fish measured in a haul to consider.
         hauls: give the precision or power of this many hauls, instead of finding the number.
         design, curve, l50, sr, …: the truth, as for `simulate`. catch_cv is the CV of the number measured.
+        length_unit, measured, column, where: how to read the pilot hauls, as for `fit`.
         trials: how many simulated trials check each answer; 0 for none.
 
     >>> plan(l50=35, sr=4.4, l50_sd=1.4, precision=1, fish=500, trials=0).options.hauls.tolist()
@@ -78,7 +83,9 @@ def plan(
     unit = checks.choice("length_unit", length_unit or "cm", checks.MM_PER_UNIT)
     if pilot is not None and not isinstance(pilot, Fit):
         with quietly():
-            pilot = fit(pilot, length_unit=length_unit)
+            pilot = fit(pilot, length_unit=length_unit, measured=measured, column=column, where=where)
+    elif measured or column or where:
+        raise InputError("measured, column and where say how to read pilot hauls, and there are none to read.")
     unit = pilot.length_unit if pilot else unit
     truth, assumed = _assume(pilot, typed, catch_cv, record)
     if pilot and population is None and length_mean is None and length_sd is None:
@@ -132,7 +139,7 @@ def _assume(pilot: Fit | None, typed: dict[str, Any], catch_cv: float, record: R
 
 
 def _from_pilot(pilot: Fit, has_spread: bool, record: Record) -> dict[str, Any]:
-    record.absorb(pilot._record, "Pilot: ")
+    record.absorb(replace(pilot._record, notes=[text for text in pilot.notes if "SEL" not in text]), "Pilot: ")
     values = pilot.estimates.value
     found: dict[str, Any] = {"design": pilot._trial.design, "curve": pilot.curve}
     found |= {name: float(values[name]) for name in ("l50", "sr", "delta", "split") if name in values}

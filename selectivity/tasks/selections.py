@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from selectivity.core.errors import InputError, SelectivityError
 from selectivity.core.record import Record, quietly
+from selectivity.read.haul_tables import TAKEN_AS_CM
 from selectivity.read.text import path_from
 from selectivity.results.fit import Fit
 from selectivity.results.selection import Selection, load_selection
@@ -21,8 +22,9 @@ class Selections:
     Each is read or fitted once, so all who name it share one Selection and its errors.
     """
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, length_unit: str = "cm") -> None:
         self._record = record
+        self._length_unit = length_unit  # of the rest of the run
         self._trials: dict[str, tuple[list[Path], Mapping[str, Any]]] = {}
         self._found: dict[object, Selection] = {}
         self.fits: dict[str, Fit] = {}
@@ -56,7 +58,11 @@ class Selections:
     def _fit(self, name: str, hauls: list[Path], options: Mapping[str, Any]) -> Fit:
         try:
             with quietly():
-                self.fits[name] = fit(hauls, **options)
+                found = fit(hauls, **options)
+                if self._length_unit == "mm" and TAKEN_AS_CM in found.notes and _must_be_mm(found, name):
+                    found = fit(hauls, length_unit="mm", **options)
+                    found._record.note("Lengths are in mm like the others; in cm, SEL would be over 8.")
+                self.fits[name] = found
         except SelectivityError as error:
             names_itself = isinstance(error, InputError) and name not in self._trials
             raise type(error)(str(error) if names_itself else f"{name}: {error}") from None
@@ -71,3 +77,14 @@ def _selection_of(fitted: Fit, name: str) -> Selection:
             "`selectivity fit --mesh … --save`, or `mesh` in a study's [[trial]]."
         )
     return fitted.selection()
+
+
+def _must_be_mm(in_cm: Fit, name: str) -> bool:
+    """For hauls that name no unit, in a run whose other lengths are in mm. Only a SEL of 0.2–8 is credible."""
+    sel = in_cm.estimates.value["sel"]
+    if 2 <= sel <= 8:
+        raise InputError(
+            f"{name} names no unit of length, and the other lengths are in mm. SEL is {sel:.3g} if the hauls are in cm "
+            f"and {sel / 10:.3g} if in mm.\nPut (cm) or (mm) in their header, or fit them with a length unit first."
+        )
+    return bool(sel > 8)
