@@ -4,12 +4,12 @@ The timed baselines use LSODA with a tolerance of 1e-6, which gives about the 0.
 """
 
 import sys
-import tracemalloc
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
-from timing import ROOT, faster, seconds, within
+from timing import ROOT, faster, peak_megabytes, seconds, within
 
 import linkage
 from linkage.model.mesh_fit import fit_landings
@@ -72,14 +72,8 @@ def step_2():
 
 
 def memory():
-    def peak(draws):
-        tracemalloc.start()
-        linkage.forecast(STUDY, draws=draws)
-        most = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return most / 1e6
-
-    within("Peak memory of 200,000 draws against 50,000", peak(200_000), peak(50_000), 2, "MB")
+    many, few = (peak_megabytes(partial(linkage.forecast, STUDY, draws=draws)) for draws in (200_000, 50_000))
+    within("Peak memory of 200,000 draws against 50,000", many, few, 2, "MB")
 
 
 if __name__ == "__main__":

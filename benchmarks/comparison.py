@@ -7,7 +7,6 @@ The loops are timed on fewer refits and scaled up; they fit arrays, without form
 """
 
 import sys
-import tracemalloc
 import warnings
 from functools import partial
 
@@ -15,7 +14,7 @@ import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 from statsmodels.gam.api import BSplines, GLMGam
-from timing import EXAMPLES, REFERENCE, faster, seconds, within
+from timing import EXAMPLES, REFERENCE, faster, peak_megabytes, seconds, within
 
 import selectivity
 
@@ -71,11 +70,7 @@ def ours(**options):
 
 
 def peak(replicates):
-    tracemalloc.start()
-    selectivity.compare(frame, method="pooled", smoother="poly3", bootstrap=replicates)
-    most = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return most / 1e6
+    return peak_megabytes(partial(selectivity.compare, frame, method="pooled", smoother="poly3", bootstrap=replicates))
 
 
 warnings.simplefilter("ignore")

@@ -1,12 +1,11 @@
 """Reading a table with one row a fish, against pandas.read_csv on the same file: time and peak memory."""
 
 import tempfile
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import seconds, within
+from timing import peak_megabytes, seconds, within
 
 from selectivity.core.record import Record
 from selectivity.read.hauls import read_trials
@@ -35,14 +34,6 @@ def in_millimetres(fish):
     return fish.assign(length=(fish.length + np.random.default_rng(3).uniform(-0.5, 0.5, len(fish))).round(1))
 
 
-def peak_megabytes(work):
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def measure(what, fish, path):
     fish.to_csv(path, index=False)
 
@@ -53,7 +44,7 @@ def measure(what, fish, path):
         return pd.read_csv(path)
 
     assert ours().counts.total.sum() == len(fish)
-    repeats = 5 if len(fish) < 1_000_000 else 2
+    repeats = 10 if len(fish) < 1_000_000 else 3
     taken = seconds(ours, repeats)
     within(f"{len(fish):,} {what}", taken, seconds(plain, repeats), 3)
     print(f"  peak memory {peak_megabytes(ours):.0f} MB against {peak_megabytes(plain):.0f} MB")

@@ -128,7 +128,7 @@ def _about_hauls(fit: Fit) -> None:
         )
     if fit._replicates and 6 <= len(names) < 10:  # fewer are warned of as they are drawn
         record.warn(
-            f"With {len(names)} hauls, bootstrap intervals are too narrow: with six, 95% ones hold L50 in about 85% of "
+            f"With {len(names)} hauls, bootstrap intervals are too narrow: with six, 95% ones hold L50 in about 83% of "
             "trials. The mixed model's own intervals, without --bootstrap, allow for few hauls."
         )
     if len(names) == 1:
