@@ -112,14 +112,15 @@ def _serial_columns(headers: list[str], sample: list[list[str]], vocabulary: Voc
 def _parse(body: memoryview, separator: str, width: int, **options: Any) -> pd.DataFrame:
     # A full first line tells pandas the width; otherwise it takes a long row's first cells for an index.
     lead = separator.join(['""'] * width) + "\n"
+    data = lead.encode() + body
     frame = pd.read_csv(
-        io.BytesIO(lead.encode() + body),
+        io.BytesIO(data),
         sep=r"\s+" if separator == WHITESPACE else separator,
         header=None,
         names=range(width),
         na_filter=False,
         skip_blank_lines=False,
-        skipinitialspace=True,
+        skipinitialspace=b" " in data,  # it slows the parser by half
         **options,
     )
     return frame.iloc[1:]
