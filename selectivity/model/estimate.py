@@ -17,7 +17,7 @@ from selectivity.model.solution import Solution
 from selectivity.model.two_stage import combine_hauls
 
 METHODS = ("pooled", "reml", "mixed")
-_FEW_HAULS = 8
+_FEW_HAULS, _FEW_FISH = 8, 2000
 _LAST_STEP = 0.02  # leaves a refit within about a hundredth of a standard error of its maximum
 
 
@@ -139,10 +139,11 @@ def _best(found: Solution, margin: float = 1e-4) -> Solution:
 
 
 def _best_mixed(problem: Problem, starts: Array, unit: Array, guess: Array) -> Solution:
-    """One start will do, unless it fails or few hauls leave room for several optima."""
+    """One start will do, unless it fails or a small trial leaves room for several optima."""
     family, cells, design = problem.family, problem.cells(), problem.design[None]
     found = [fit_mixed(family, cells, design, problem.project(starts[:1]), unit, guess)]
-    if found[0].ok[0] and not ((family.paired or family.curve.has_shape) and len(problem.design) <= _FEW_HAULS):
+    small = len(problem.design) <= _FEW_HAULS or problem.counts.total.sum() <= _FEW_FISH
+    if found[0].ok[0] and not (small and (family.paired or family.curve.has_shape)):
         return found[0][0]
     shapes = [_with_shape(family, starts[:1], kappa) for kappa in (-3.0, 3.0) if family.curve.has_shape]
     for others, spread in ((np.concatenate([starts, *shapes]), guess / 4), (starts[:3], guess * 4)):
