@@ -11,7 +11,7 @@ import numpy as np
 
 from linkage.data.species import Species
 from linkage.model.cohort import Grid, Growth, steep_places
-from selectivity.core.arrays import Array, ratio
+from selectivity.core.arrays import Array, blocks, ratio
 from selectivity.model.curves import CURVES
 
 _GROWTH = Growth(1.0, 1.0)
@@ -61,11 +61,6 @@ class Stock(NamedTuple):
     biomass: Array
     spawning_biomass: Array
     spr: Array
-
-
-def blocks(count: int, size: int) -> Iterator[slice]:
-    size = max(size, 1)
-    return (slice(start, start + size) for start in range(0, count, size))
 
 
 def _cases(species: Species, mesh: Array) -> tuple[_Cases, tuple[int, ...]]:

@@ -8,8 +8,7 @@ from scipy import special
 
 from linkage.data.ages import Ages
 from linkage.model.cohort import steep_places
-from linkage.model.per_recruit import blocks
-from selectivity.core.arrays import Array
+from selectivity.core.arrays import Array, blocks
 from selectivity.model.curves import Curve
 
 _REACH = 8.0  # standard deviations either side of the mean length

@@ -7,12 +7,12 @@ from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.headers import Vocabulary
+from selectivity.read.headers import AGE, Vocabulary
 from selectivity.read.table import Table, chosen_rows
 from selectivity.read.tables import Source, read_table
 
 _ROLES = {
-    "age": ("ages", "age group", "age class"),
+    "age": AGE,
     "number": ("numbers", "n", "stock n", "stock number", "stock numbers", "abundance"),
     "f": ("fishing mortality", "harvest", "f at age"),
     "m": ("natural mortality",),
@@ -34,10 +34,7 @@ def read_ages(
     where: checks.Pairs,
     length_unit: str,
 ) -> Ages:
-    whole = read_table(source, Vocabulary(_ROLES, column), record, "the table of ages")
-    table = chosen_rows(whole, where)
-    if not len(table):
-        raise InputError(f"where: no row of {table.name} meets the conditions.")
+    table = chosen_rows(read_table(source, Vocabulary(_ROLES, column), record, "the table of ages"), where)
     table.require("age", "number", "f", "m", "weight", "maturity", "length")
     if unused := [header for name, header in table.headers.items() if name not in _ROLES]:
         record.note(f"{table.name}: columns not used: {checks.listing(unused)}.")

@@ -8,13 +8,13 @@ from selectivity.core.arrays import Array, ratio
 from selectivity.core.checks import Pairs, listing
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.headers import COUNT, LENGTH, Vocabulary
+from selectivity.read.headers import AGE, COUNT, LENGTH, Vocabulary
 from selectivity.read.table import Table, chosen_rows
 from selectivity.read.tables import Source, read_table
 
 _ROLES = {
     "length": (*LENGTH, "mean length"),
-    "age": ("ages", "age group", "age class"),
+    "age": AGE,
     "number": (*COUNT, "catch", "caught", "catch number", "number caught", "catch numbers"),
     "landed": ("landings", "landed number", "number landed", "kept", "retained"),
     "discarded": ("discards", "discard", "discarded number", "number discarded"),

@@ -39,7 +39,7 @@ def class_middles(table: Table, name: str, measured: str | None, record: Record)
     (low, high), middles = table.classes(name), table.midpoints(name)
     starts, first = np.unique(low, return_index=True)
     width = _commonest(np.diff(starts), 1.0)
-    if measured is None or checks.choice("measured", measured, ("below", "nearest")) == "nearest":
+    if not checks.measured_below(measured):
         return middles, width
     # "20" before "21", and "20-24" before "25-29", run up to the next class; "20-25" before "25-30" is already whole.
     ends = np.where(np.isfinite(high), high, low)[first]

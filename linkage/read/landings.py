@@ -4,12 +4,11 @@ import numpy as np
 
 from linkage.data.landings import Landings
 from linkage.data.study import Study
-from linkage.read.study import AGE
 from selectivity.core import checks
 from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.headers import COUNT, LENGTH, Vocabulary, key, split_unit
+from selectivity.read.headers import AGE, COUNT, LENGTH, Vocabulary, key, split_unit
 from selectivity.read.table import Table, same_value
 from selectivity.read.tables import read_table
 

@@ -17,14 +17,13 @@ from linkage.read.trials import define_trials
 from selectivity.core import checks
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
-from selectivity.read.headers import LENGTH, Vocabulary
+from selectivity.read.headers import AGE, LENGTH, Vocabulary
 from selectivity.read.tables import read_table
 from selectivity.read.text import path_from
 from selectivity.results.selection import Selection
 from selectivity.tasks.selections import Selections
 
 FORMAT = 1
-AGE = ("ages", "age group", "age class")
 StudySource: TypeAlias = "str | os.PathLike[str] | Study"
 
 _KEYS = ("format", "title", "stock", "fleet", "scenario", "landings", "trial", "yield")

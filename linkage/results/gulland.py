@@ -13,7 +13,7 @@ from linkage.output import gulland_plots, gulland_text
 from selectivity.core.arrays import Array
 from selectivity.core.record import Record
 from selectivity.model.uncertainty import Estimate, from_draws
-from selectivity.output.page import Block, Figure
+from selectivity.output.page import Block, Figure, estimate_frame
 from selectivity.results.result import Result
 
 _RANGE = np.arange(1, 20) / 20
@@ -136,13 +136,13 @@ def catch_assessment(
 ) -> CatchAssessment:
     values = {name: float(value) for name, value in outcomes(change, exploitation).items()}
     with np.errstate(all="ignore"):
-        rows = [from_draws(value, drawn[name] if drawn else None, level) for name, value in values.items()]
+        found = {name: from_draws(value, drawn[name] if drawn else None, level) for name, value in values.items()}
     rates = np.unique(np.append(_RANGE.round(2), [] if exploitation is None else exploitation))
     return CatchAssessment(
         values["released"],
         values["kept"],
         values["long_term_factor"],
-        pd.DataFrame(rows, pd.Index(values, name="quantity"), dtype=float),
+        estimate_frame(found),
         pd.DataFrame({"exploitation": rates, "f": change.m * rates / (1 - rates)} | _long_term(change, rates)),
         _groups(change, retention, absolute),
         _other_gears(change, np.nan if exploitation is None else exploitation),

@@ -14,7 +14,7 @@ from linkage.read.gear import MeshedGear
 from selectivity.core.arrays import Array, ratio
 from selectivity.core.record import Record
 from selectivity.model.uncertainty import Estimate, from_draws
-from selectivity.output.page import Block, Figure
+from selectivity.output.page import Block, Figure, estimate_frame
 from selectivity.results.result import Result
 
 _QUANTITIES = ("yield", "spawning_biomass")  # as in an Outcome
@@ -51,9 +51,7 @@ class Projection(Result):
         """The first year's and the long-term changes, as fractions; columns value, se, lower and upper."""
         catch, spawning = np.array(self._change(0)), np.array(self._change(1))
         names = ["first_year_change", "long_term_change", "long_term_change_spawning_biomass"]
-        return pd.DataFrame(
-            [catch[:, 0], catch[:, -1], spawning[:, -1]], pd.Index(names, name="quantity"), Estimate._fields
-        )
+        return estimate_frame(dict(zip(names, map(Estimate._make, [catch[:, 0], catch[:, -1], spawning[:, -1]]))))
 
     @property
     def ages(self) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from linkage.read.gear import GearSource
 from linkage.read.gear_change import Retention, delay_between, read_gears
 from linkage.results.gulland import CatchAssessment, catch_assessment, outcomes
 from selectivity.core import checks
-from selectivity.core.arrays import Array
+from selectivity.core.arrays import Array, blocks
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.read.tables import Source
@@ -233,10 +233,9 @@ def _draw(
 ) -> dict[str, Array]:
     """Each outcome, for draws of the fitted selections."""
     catch, curves, parts = change.catch, [gear.curves(draws, seed) for gear in gears], []
-    step = max(1, _CHUNK // len(catch.size))
     with np.errstate(all="ignore"):
-        for start in range(0, draws, step):
-            old, new = (each[start : start + step] for each in curves)
+        for some in blocks(draws, _CHUNK // len(catch.size)):
+            old, new = (each[some] for each in curves)
             part = MeshChange.of(catch, gears[0].at(catch.length, old), gears[1].at(catch.length, new), change.m)
             part = replace(part, delay=np.full(len(old), change.delay), gap=change.gap)
             if gap_varies:

@@ -1,5 +1,6 @@
 """The array type, and linear algebra over stacks of small matrices."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -50,3 +51,9 @@ def square_root(covariance: Array) -> Array:
 def ratio(top: Array | float, bottom: Array | float) -> Array:
     """top / bottom, and NaN where bottom is 0."""
     return top / np.where(bottom == 0, np.nan, bottom)
+
+
+def blocks(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` that cover `count` items, for work whose memory should stay flat."""
+    size = max(size, 1)
+    return (slice(start, start + size) for start in range(0, count, size))

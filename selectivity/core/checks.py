@@ -95,6 +95,11 @@ def confidence(level: float) -> float:
     return number("level", level / 100 if level >= 50 else level, below=1)
 
 
+def measured_below(measured: str | None) -> bool:
+    """Whether sizes were recorded to the class below, and not to the nearest."""
+    return measured is not None and choice("measured", measured, ("below", "nearest")) == "below"
+
+
 def seed_of(seed: int | None) -> int:
     """Runs repeat unless a seed says otherwise."""
     if seed is None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from selectivity.core.arrays import Array, apply, covariance_from, transpose
+from selectivity.core.arrays import Array, apply, blocks, covariance_from, transpose
 from selectivity.model.curves import KAPPA_LIMITS
 from selectivity.model.family import Family
 from selectivity.model.likelihood import Cells, binomial, evaluate, is_determined, predictor
@@ -37,8 +37,7 @@ def fit_hauls(family: Family, cells: Cells, kappa: Array | float = 0.0) -> HaulF
     """The best curve for each haul, with κ held."""
     family, shape, cells = family.on("linear"), cells.first.shape[:-1], cells.flat()
     kappas = np.broadcast_to(kappa, shape).ravel()
-    step = max(1, _CHUNK // cells.first.shape[-1])
-    parts = [_fit(family, cells[at : at + step], kappas[at : at + step]) for at in range(0, len(kappas), step)]
+    parts = [_fit(family, cells[some], kappas[some]) for some in blocks(len(kappas), _CHUNK // cells.first.shape[-1])]
     joined = (np.concatenate(arrays) for arrays in zip(*parts))
     return HaulFits(*(array.reshape(shape + array.shape[1:]) for array in joined))
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from selectivity.core.arrays import Array
+from selectivity.core.arrays import Array, blocks
 from selectivity.core.parallel import run_chunks
 from selectivity.data.trial import Counts
 from selectivity.model.estimate import Fitted, Problem, ready_to_refit, refit
@@ -59,8 +59,8 @@ def _replicates(problem: Problem, fitted: Fitted, strata: Array, generator: np.r
 def leave_one_out(problem: Problem, fitted: Fitted) -> Array:
     """Hauls × coefficients: θ without each haul in turn."""
     counts, hauls = problem.counts, len(problem.design)
-    step, parts = max(1, CHUNK // counts.length.size), []
-    for start in range(0, hauls, step):
-        kept = (np.arange(start, min(start + step, hauls))[:, None] != np.arange(hauls))[..., None]
+    parts = []
+    for some in blocks(hauls, CHUNK // counts.length.size):
+        kept = (np.arange(hauls)[some, None] != np.arange(hauls))[..., None]
         parts.append(refit(problem, fitted, replace(counts, first=counts.first * kept, second=counts.second * kept)))
     return np.concatenate(parts)

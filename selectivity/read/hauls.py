@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from selectivity.core.checks import Pairs, choice, listing
+from selectivity.core.checks import Pairs, choice, listing, measured_below
 from selectivity.core.errors import FitError, InputError
 from selectivity.core.record import Record
 from selectivity.data.trial import Trial
@@ -77,7 +77,7 @@ def _keep_files_apart(entries: Entries, tables: list[Table], record: Record) -> 
 
 
 def _centred(entries: Entries, measured: str | None, unit: str, record: Record) -> Entries:
-    if measured is None or choice("measured", measured, ("below", "nearest")) == "nearest":
+    if not measured_below(measured):
         return entries
     steps, times = np.unique(
         np.diff(np.unique(entries.length[np.isfinite(entries.length)])).round(9), return_counts=True

@@ -14,6 +14,7 @@ _NOT_COUNTED = re.compile(r"kg|g|t|tonnes|%|.*\b(weight|raised|scaled)\b.*")
 LENGTH: tuple[str, ...] = ("length", "lengths", "len", "length class", "size", "size class", "fish length", "lngt")
 LENGTH += ("total length", "lngt class", "length group", "carapace length", "fork length", "midpoint", "mid length")
 LENGTH += ("tl", "cl", "l")
+AGE = ("ages", "age group", "age class")
 COUNT: tuple[str, ...] = ("count", "counts", "number", "numbers", "n", "frequency", "freq")
 COUNT += ("number of fish", "no of fish", "number measured")
 
