@@ -56,6 +56,12 @@ def test_other_tables_take_the_same_conditions():
     assert plan["assumed"]["l50"] == pytest.approx(square.estimates.value["l50"])
 
 
+def test_a_misspelt_condition_on_a_study_s_landings_is_refused(tmp_path):
+    study = linkage.examples(tmp_path) / "study.toml"
+    study.write_text(study.read_text().replace("[landings]", '[landings]\nwhere = { "fleet !=" = "gilnet" }'))
+    assert "no row has fleet=gilnet" in command("linkage", "mesh", study, exit=2).stderr
+
+
 def test_an_option_given_twice_is_refused():
     result = command("linkage", "yield", EXAMPLES / "species.csv", "--mesh", 100, "--mesh=120", exit=2)
     assert "100,120" in result.stderr

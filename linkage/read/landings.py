@@ -9,7 +9,7 @@ from selectivity.core.arrays import Array
 from selectivity.core.errors import InputError
 from selectivity.core.record import Record
 from selectivity.read.headers import AGE, COUNT, LENGTH, Vocabulary, key, split_unit
-from selectivity.read.table import Table, same_value
+from selectivity.read.table import Table, chosen_rows, same_value
 from selectivity.read.tables import read_table
 
 MAX_GROUPS = 2000
@@ -24,9 +24,7 @@ _ROLES = {
 def read_landings(study: Study, record: Record) -> Landings:
     """The landings of a loaded study. A fleet that landed nothing has no groups."""
     source, names = study.landings, [fleet.name for fleet in study.fleets]
-    table = read_table(source.file, Vocabulary(_ROLES, source.column), record, "landings").where(source.where)
-    if not len(table):
-        raise InputError(f"{table.name}: no row meets where = {source.where}.")
+    table = chosen_rows(read_table(source.file, Vocabulary(_ROLES, source.column), record, "landings"), source.where)
     checks.within_limit(f"{table.name}, groups", len(table), MAX_GROUPS)
     by = _grouping(table)
     rows = []
